@@ -1,0 +1,97 @@
+using static VolKernels.Numerics.Simd;
+
+namespace VolKernels.Numerics;
+
+/// <summary>
+/// Counter-based random numbers, eight at a time: draw i is SplitMix64's output function applied to key + i·γ.
+/// Give each fixed chunk of work its own stream number, and the draws do not depend on threads. Two streams of n draws
+/// overlap with probability about 2n / 2^64.
+/// </summary>
+internal struct RandomStream
+{
+    private const ulong Gamma = 0x9E3779B97F4A7C15;
+    private const ulong FirstMultiplier = 0xBF58476D1CE4E5B9;
+    private const ulong SecondMultiplier = 0x94D049BB133111EB;
+    private Vector512<ulong> _counter;
+
+    [MethodImpl(Hot.Inline)]
+    public RandomStream(ulong seed, ulong stream, ulong substream = 0)
+    {
+        ulong key = Mix(Mix(Mix(seed + Gamma) + (stream * Gamma)) + (substream * Gamma));
+        _counter = Vector512.Create(key) + (Vector512<ulong>.Indices * Vector512.Create(Gamma));
+    }
+
+    [MethodImpl(Hot.Inline)]
+    public Vector512<ulong> NextBits()
+    {
+        Vector512<ulong> z = _counter;
+        _counter = z + Vector512.Create(unchecked(Width * Gamma));
+        z = (z ^ (z >>> 30)) * Vector512.Create(FirstMultiplier);
+        z = (z ^ (z >>> 27)) * Vector512.Create(SecondMultiplier);
+        return z ^ (z >>> 31);
+    }
+
+    /// <summary>Odd multiples of 2^-53, so never 0 or 1.</summary>
+    [MethodImpl(Hot.Inline)]
+    public Lanes NextUniform() => ((NextBits() >>> 12).AsDouble() | Lanes.One) - All(1 - (1.0 / (1L << 53)));
+
+    /// <summary>Sixteen standard normals by Box and Muller. The tails are exact out to 8.5 standard deviations.</summary>
+    [MethodImpl(Hot.Inline)]
+    public void NextNormals(out Lanes first, out Lanes second)
+    {
+        Lanes radius = Vector512.Sqrt(All(-2) * Elementary.LogOfPositive(NextUniform()));
+        Elementary.SinCosOfTurns(NextUniform(), out Lanes sin, out Lanes cos);
+        first = radius * cos;
+        second = radius * sin;
+    }
+
+    /// <summary>Fills a buffer with standard normals. An odd length discards one vector of draws.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void FillNormal(Span<Lanes> destination)
+    {
+        RandomStream local = this;
+        for (int i = 0; i < destination.Length; i += 2)
+        {
+            local.NextNormals(out Lanes first, out Lanes second);
+            destination[Math.Min(i + 1, destination.Length - 1)] = second;
+            destination[i] = first;
+        }
+
+        this = local;
+    }
+
+    /// <summary>Gamma variates of unit scale by Marsaglia and Tsang's rejection; a lane keeps its first accepted draw.</summary>
+    [MethodImpl(Hot.Loop)]
+    public Lanes NextGamma(double shape)
+    {
+        double d = (shape < 1 ? shape + 1 : shape) - (1.0 / 3);
+        double c = 1 / Math.Sqrt(9 * d);
+        Lanes result = Lanes.Zero;
+        Lanes waiting = Lanes.AllBitsSet;
+        Span<Lanes> normal = stackalloc Lanes[1];
+        while (Any(waiting))
+        {
+            FillNormal(normal);
+            Lanes x = normal[0];
+            Lanes root = Fma(All(c), x, Lanes.One);
+            Lanes v = root * root * root;
+            Lanes bound = Fma(All(d), Lanes.One - v + Elementary.LogOfPositive(v), All(0.5) * x * x);
+            Lanes accepted = waiting & Vector512.GreaterThan(root, Lanes.Zero) & Vector512.LessThan(NextLogUniform(), bound);
+            result = Select(accepted, All(d) * v, result);
+            waiting &= ~accepted;
+        }
+
+        return shape < 1 ? result * Elementary.Exp(NextLogUniform() / All(shape)) : result;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private Lanes NextLogUniform() => Elementary.LogOfPositive(NextUniform());
+
+    [MethodImpl(Hot.Inline)]
+    private static ulong Mix(ulong z)
+    {
+        z = (z ^ (z >> 30)) * FirstMultiplier;
+        z = (z ^ (z >> 27)) * SecondMultiplier;
+        return z ^ (z >> 31);
+    }
+}

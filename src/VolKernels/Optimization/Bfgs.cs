@@ -1,0 +1,227 @@
+namespace VolKernels.Optimization;
+
+/// <summary>
+/// BFGS with bounds and inequality constraints: a quadratic step on the linearized region, a Wolfe line search through
+/// feasible points, and a damped update with the Lagrangian's gradient. An instance is the caller's workspace for one
+/// thread, and <see cref="Minimize"/> allocates nothing.
+/// </summary>
+internal sealed class Bfgs
+{
+    // A BFGS matrix that has grown too large makes any gradient look small, so each element of the gradient is also
+    // held against the problem's own curvature, with this much slack.
+    private const double GradientSlack = 1e4;
+    private const double CreepingDecrease = 1e-7;
+    private const int CreepingIterations = 5;
+    private const int MaxRestarts = 8;
+
+    // A poor starting matrix, or one from far away, is replaced while progress is still being made.
+    private const int RefreshInterval = 40;
+
+    private readonly int _n;
+    private readonly QuadraticStep _step;
+    private readonly WolfeSearch _search;
+    private readonly KinkTest _kinkTest;
+    private readonly double[] _hessian;
+    private readonly double[] _gradient;
+    private readonly double[] _moved;
+    private readonly double[] _turned;
+    private readonly double[] _predicted;
+    private double _value;
+
+    public Bfgs(int dimension, int constraintCount)
+    {
+        _n = dimension;
+        Region = new FeasibleRegion(dimension, constraintCount);
+        _step = new QuadraticStep(Region, dimension, constraintCount);
+        _search = new WolfeSearch(Region, _step, dimension);
+        _kinkTest = new KinkTest(Region, _step, _search, dimension);
+        _hessian = new double[dimension * dimension];
+        _gradient = new double[dimension];
+        _moved = new double[dimension];
+        _turned = new double[dimension];
+        _predicted = new double[dimension];
+    }
+
+    /// <summary>The caller sets the bounds here. After a search it holds the constraints at the result.</summary>
+    public FeasibleRegion Region { get; }
+
+    /// <summary>Moves <paramref name="x"/> from the start to a local minimum. Unless the start is bad, it ends feasible.</summary>
+    [MethodImpl(Hot.Loop)]
+    public BfgsResult Minimize(IProblem problem, Span<double> x, in BfgsSettings settings)
+    {
+        _search.Evaluations = 0;
+        x.CopyTo(_search.Point);
+        if (!settings.Resume)
+        {
+            _search.Mobility.AsSpan().Fill(1);
+        }
+
+        if (!_search.Evaluate(problem))
+        {
+            return new BfgsResult(BfgsStatus.BadStart, double.PositiveInfinity, 0, _search.Evaluations);
+        }
+
+        Accept(x);
+        if (!settings.Resume)
+        {
+            LoadCurvature(problem, x);
+        }
+
+        BfgsStatus status = Iterate(problem, x, settings, out int iterations);
+        problem.Constraints(x, Region.Values, Region.Jacobian);
+        return new BfgsResult(status, _value, iterations, _search.Evaluations);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private BfgsStatus Iterate(IProblem problem, Span<double> x, in BfgsSettings settings, out int iterations)
+    {
+        int creeping = 0, restarts = 0, age = 0;
+        for (iterations = 0; ; iterations++)
+        {
+            bool solved = _step.Solve(x, _gradient, _hessian);
+            double decrement = -Dense.Dot(_gradient, _step.Direction);
+            if (solved && decrement <= settings.Tolerance && GradientIsSmall(x, GradientSlack * settings.Tolerance))
+            {
+                return BfgsStatus.Converged;
+            }
+
+            if (solved && age >= 3 && decrement < 0.05 && _value - (30 * decrement) > settings.Rival + 0.3 && GradientIsSmall(x, 0.1))
+            {
+                return BfgsStatus.Abandoned;
+            }
+
+            if (iterations >= settings.MaxIterations)
+            {
+                return BfgsStatus.IterationLimit;
+            }
+
+            for (int i = 0; i < _n; i++)
+            {
+                _turned[i] = -_step.Lagrangian(_gradient, i);
+            }
+
+            if (solved && decrement > 0 && creeping < CreepingIterations && _search.Run(problem, x, _value, -decrement))
+            {
+                creeping = _value - _search.Value < CreepingDecrease ? creeping + 1 : 0;
+                Update(x);
+                Accept(x);
+                if (++age % (RefreshInterval + (2 * _n)) == 0)
+                {
+                    LoadCurvature(problem, x);
+                }
+
+                continue;
+            }
+
+            // No progress says nothing about the point. Judge it afresh, from the gradients around it.
+            x.CopyTo(_search.Point);
+            _search.Evaluate(problem);
+            LoadCurvature(problem, x);
+            KinkTest.Verdict verdict = _kinkTest.Run(problem, x, _value, _gradient, _hessian);
+            if (verdict == KinkTest.Verdict.Stationary)
+            {
+                return BfgsStatus.Converged;
+            }
+
+            if (++restarts > MaxRestarts || (verdict == KinkTest.Verdict.Undecided && age == 0))
+            {
+                return BfgsStatus.Stalled;
+            }
+
+            if (verdict == KinkTest.Verdict.Improved)
+            {
+                Accept(x);
+            }
+
+            problem.Constraints(x, Region.Values, Region.Jacobian);
+            creeping = age = 0;
+        }
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private void Accept(Span<double> x)
+    {
+        _search.Point.CopyTo(x);
+        _search.Gradient.CopyTo(_gradient.AsSpan());
+        _value = _search.Value;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private bool GradientIsSmall(ReadOnlySpan<double> x, double tolerance)
+    {
+        for (int i = 0; i < _n; i++)
+        {
+            double pull = _step.Lagrangian(_gradient, i);
+            double room = pull > 0 ? x[i] - Region.Lower[i] : Region.Upper[i] - x[i];
+            if (Math.Min(pull * pull * _search.Mobility[i], Math.Abs(pull) * room) > tolerance)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void LoadCurvature(IProblem problem, ReadOnlySpan<double> x)
+    {
+        problem.Curvature(x, _hessian);
+        if (Guard.FirstNonFinite(_hessian) >= 0)
+        {
+            _hessian.AsSpan().Clear();
+        }
+
+        for (int i = 0; i < _n; i++)
+        {
+            // The ridge keeps the matrix definite where a parameter is not identified, and its step of order 1.
+            ref double diagonal = ref _hessian[(i * _n) + i];
+            diagonal = (Math.Max(diagonal, 0) * (1 + 1e-9)) + 1e-3;
+            _search.Mobility[i] = 1 / diagonal;
+        }
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Update(ReadOnlySpan<double> x)
+    {
+        Span<double> s = _moved, y = _turned, bs = _predicted;
+        for (int i = 0; i < _n; i++)
+        {
+            s[i] = _search.Point[i] - x[i];
+            y[i] += _step.Lagrangian(_search.Gradient, i);
+        }
+
+        for (int i = 0; i < _n; i++)
+        {
+            bs[i] = Dense.Dot(_hessian.AsSpan(i * _n, _n), s);
+        }
+
+        double sBs = Dense.Dot(s, bs);
+        double sy = Dense.Dot(s, y);
+        if (!(sBs > 0))
+        {
+            return;
+        }
+
+        // A step cut short by a constraint need not meet the curvature condition: Powell's damping.
+        if (sy < 0.05 * sBs)
+        {
+            double weight = 0.95 * sBs / (sBs - sy);
+            for (int i = 0; i < _n; i++)
+            {
+                y[i] = (weight * y[i]) + ((1 - weight) * bs[i]);
+            }
+
+            sy = 0.05 * sBs;
+        }
+
+        double gain = 1 / sy, loss = 1 / sBs;
+        for (int i = 0; i < _n; i++)
+        {
+            Span<double> row = _hessian.AsSpan(i * _n, _n);
+            for (int j = 0; j < row.Length; j++)
+            {
+                row[j] += (y[i] * y[j] * gain) - (bs[i] * bs[j] * loss);
+            }
+        }
+    }
+}

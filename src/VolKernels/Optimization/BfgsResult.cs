@@ -1,0 +1,27 @@
+namespace VolKernels.Optimization;
+
+internal enum BfgsStatus
+{
+    /// <summary>The first-order conditions hold.</summary>
+    Converged,
+
+    /// <summary>No step lowers the function, although the first-order conditions do not hold.</summary>
+    Stalled,
+
+    IterationLimit,
+
+    /// <summary>No feasible point was found near the start, or the function is not finite there.</summary>
+    BadStart,
+
+    /// <summary>The search could no longer plausibly get below <see cref="BfgsSettings.Rival"/>.</summary>
+    Abandoned,
+}
+
+internal readonly record struct BfgsResult(BfgsStatus Status, double Value, int Iterations, int Evaluations);
+
+/// <summary>When to stop.</summary>
+/// <param name="Tolerance">The largest g′B⁻¹g at a solution: the squared distance to it in standard errors.</param>
+/// <param name="MaxIterations">The most line searches.</param>
+/// <param name="Rival">A value already reached from another start. A search that settles well above it is abandoned.</param>
+/// <param name="Resume">Keeps the Hessian estimate of the last search, which must have been on a similar function.</param>
+internal readonly record struct BfgsSettings(double Tolerance, int MaxIterations = 500, double Rival = double.PositiveInfinity, bool Resume = false);

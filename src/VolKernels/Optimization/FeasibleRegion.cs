@@ -1,0 +1,87 @@
+namespace VolKernels.Optimization;
+
+/// <summary>The bounds and constraints of a problem, linearized at the point that was examined last.</summary>
+internal sealed class FeasibleRegion(int dimension, int constraints)
+{
+    /// <summary>A constraint this close to 0 is active.</summary>
+    public const double ActiveTolerance = 1e-11;
+
+    // Corrections aim just inside, so that rounding cannot leave a point outside.
+    private const double Margin = 1e-15;
+    private const int MaxCorrections = 60;
+
+    /// <summary>The lower bounds, possibly -∞. A variable with equal bounds is held.</summary>
+    public double[] Lower { get; } = new double[dimension];
+
+    public double[] Upper { get; } = new double[dimension];
+
+    public double[] Values { get; } = new double[constraints];
+
+    public double[] Jacobian { get; } = new double[constraints * dimension];
+
+    public Span<double> Row(int constraint) => Jacobian.AsSpan(constraint * dimension, dimension);
+
+    public bool IsActive(int constraint) => Values[constraint] >= -ActiveTolerance;
+
+    /// <summary>
+    /// Moves x into the region by Newton steps on the worst constraint, each variable in proportion to its
+    /// <paramref name="mobility"/>. A step along a curved constraint needs this second-order correction.
+    /// </summary>
+    [MethodImpl(Hot.Loop)]
+    public bool Restore(IProblem problem, Span<double> x, ReadOnlySpan<double> mobility)
+    {
+        for (int attempt = 0; attempt < MaxCorrections; attempt++)
+        {
+            for (int i = 0; i < x.Length; i++)
+            {
+                x[i] = x[i] < Lower[i] ? Lower[i] : x[i] > Upper[i] ? Upper[i] : x[i];
+            }
+
+            problem.Constraints(x, Values, Jacobian);
+            int worst = -1;
+            for (int c = 0; c < Values.Length; c++)
+            {
+                if (!(Values[c] < double.PositiveInfinity))
+                {
+                    return false;
+                }
+
+                worst = Values[c] > (worst < 0 ? 0 : Values[worst]) ? c : worst;
+            }
+
+            if (worst < 0)
+            {
+                return true;
+            }
+
+            // A variable on a bound stays there, unless nothing else can move.
+            if (!Correct(worst, x, mobility, leaveBounds: false) && !Correct(worst, x, mobility, leaveBounds: true))
+            {
+                return false;
+            }
+        }
+
+        return false;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private bool Correct(int constraint, Span<double> x, ReadOnlySpan<double> mobility, bool leaveBounds)
+    {
+        Span<double> normal = Row(constraint);
+        Span<double> move = stackalloc double[x.Length];
+        for (int i = 0; i < x.Length; i++)
+        {
+            bool blocked = leaveBounds ? x[i] == (normal[i] > 0 ? Lower[i] : Upper[i]) : x[i] == Lower[i] || x[i] == Upper[i];
+            move[i] = blocked ? 0 : normal[i] * mobility[i];
+        }
+
+        double slope = Dense.Dot(move, normal);
+        if (!(slope > 0))
+        {
+            return false;
+        }
+
+        Dense.AddScaled(-(Values[constraint] + Margin) / slope, move, x);
+        return true;
+    }
+}
