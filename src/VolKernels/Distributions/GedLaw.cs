@@ -1,0 +1,78 @@
+using static VolKernels.Numerics.Simd;
+
+namespace VolKernels.Distributions;
+
+/// <summary>
+/// The generalized error law: k(w) = -exp(A ln w + B) = -|x / s|^nu, where s² = Γ(1/nu) / Γ(3/nu) gives variance 1.
+/// </summary>
+internal sealed class GedLaw : SymmetricLaw
+{
+    public override ShapeDomain Shape { get; } = new(0.3, 20, Start: 1.35, Normal: 2, SearchReciprocal: true);
+
+    [MethodImpl(Hot.Loop)]
+    public override LawCoefficients Coefficients(in Dual nu)
+    {
+        Dual logGamma = Dual.LogGamma(1 / nu);
+        Dual logScale = 0.5 * (logGamma - Dual.LogGamma(3 / nu));
+        return new(Dual.Log(0.5 * nu) - logGamma - logScale, 0.5 * nu, -nu * logScale);
+    }
+
+    public override Dual LogKernel(in Dual x, in LawCoefficients coefficients) =>
+        x.Value == 0 ? 0 : -Dual.Exp((2 * coefficients.A * Dual.Log(x)) + coefficients.B);
+
+    [MethodImpl(Hot.Loop)]
+    public override Dual AbsoluteMoment(in Dual power, in Dual nu)
+    {
+        Dual logGamma = Dual.LogGamma(1 / nu);
+        return Dual.Exp((0.5 * power * (logGamma - Dual.LogGamma(3 / nu))) + Dual.LogGamma((power + 1) / nu) - logGamma);
+    }
+
+    public override double UpperTail(double x, double nu) => UpperShare(0, x, nu);
+
+    public override double UpperFirstMoment(double x, double nu) => AbsoluteMoment(1, nu).Value * UpperShare(1, x, nu);
+
+    /// <summary>The density's edge sharpens with nu.</summary>
+    public override double QuadratureStep(double nu) => Math.Min(0.125, 0.35 / nu);
+
+    /// <summary>x = s·U·G^(1/nu), with U uniform on (-1, 1) and G a gamma variate of shape 1 + 1/nu.</summary>
+    [MethodImpl(Hot.Loop)]
+    public override void Sample(ref RandomStream random, double nu, Span<Lanes> destination)
+    {
+        foreach (ref Lanes draw in destination)
+        {
+            draw = random.NextGamma(1 + (1 / nu));
+        }
+
+        Lanes logScale = All(-Coefficients(nu).B.Value / nu), exponent = All(1 / nu);
+        RandomStream local = random;
+        foreach (ref Lanes draw in destination)
+        {
+            draw = Fma(All(2), local.NextUniform(), All(-1)) * Elementary.ExpInRange(Fma(exponent, Elementary.LogOfPositive(draw), logScale));
+        }
+
+        random = local;
+    }
+
+    public override DensityTotals Score(in DensityRows rows, in DensityConstants constants, bool skewed) => DensityPass.Run<Kernel>(rows, constants, skewed);
+
+    /// <summary>The share of E|X|^power that lies above x.</summary>
+    private double UpperShare(int power, double x, double nu) =>
+        0.5 * GammaFunctions.IncompleteGamma((power + 1) / nu, -LogKernel(x, Coefficients(nu)).Value).Upper;
+
+    private readonly struct Kernel : ILogKernel
+    {
+        public static bool HasShape => true;
+
+        [MethodImpl(Hot.Inline)]
+        public static Lanes Evaluate(Lanes w, Lanes a, Lanes b, out Lanes slope, out Lanes byA, out Lanes byB)
+        {
+            // At a zero residual the kernel is exactly 0, and 0 is a subgradient of its cusp.
+            Lanes nonZero = Vector512.GreaterThan(w, All(1e-300));
+            Lanes log = Elementary.LogOfPositive(w);
+            byB = nonZero & -Elementary.Exp(Fma(a, log, b));
+            byA = byB * log;
+            slope = nonZero & (a * byB / w);
+            return byB;
+        }
+    }
+}

@@ -1,0 +1,39 @@
+using static VolKernels.Numerics.Simd;
+
+namespace VolKernels.Distributions;
+
+/// <summary>The standard normal law: k(w) = -w / 2.</summary>
+internal sealed class NormalLaw : SymmetricLaw
+{
+    public override ShapeDomain? Shape => null;
+
+    public override LawCoefficients Coefficients(in Dual nu) => new(-0.5 * Elementary.Ln2Pi, 0, 0);
+
+    public override Dual LogKernel(in Dual x, in LawCoefficients coefficients) => -0.5 * (x * x);
+
+    public override Dual AbsoluteMoment(in Dual power, in Dual nu) =>
+        Dual.Exp((0.5 * Elementary.Ln2 * power) + Dual.LogGamma(0.5 * (power + 1)) - (0.5 * Elementary.LnPi));
+
+    public override double UpperTail(double x, double nu) => Gaussian.Cdf(-x);
+
+    public override double UpperFirstMoment(double x, double nu) => Gaussian.Density(x);
+
+    public override double UpperQuantile(double tail, double nu) => 0 - Gaussian.Quantile(Math.Min(tail, 0.5));
+
+    public override void Sample(ref RandomStream random, double nu, Span<Lanes> destination) => random.FillNormal(destination);
+
+    public override DensityTotals Score(in DensityRows rows, in DensityConstants constants, bool skewed) => DensityPass.Run<Kernel>(rows, constants, skewed);
+
+    private readonly struct Kernel : ILogKernel
+    {
+        public static bool HasShape => false;
+
+        [MethodImpl(Hot.Inline)]
+        public static Lanes Evaluate(Lanes w, Lanes a, Lanes b, out Lanes slope, out Lanes byA, out Lanes byB)
+        {
+            slope = All(-0.5);
+            byA = byB = Lanes.Zero;
+            return slope * w;
+        }
+    }
+}

@@ -1,0 +1,82 @@
+namespace VolKernels.Distributions;
+
+/// <summary>The domain of a shape parameter, and how to search it.</summary>
+/// <param name="Lower">The smallest value.</param>
+/// <param name="Upper">The largest value.</param>
+/// <param name="Start">A value typical of daily returns.</param>
+/// <param name="Normal">The value at, or closest to, the normal law.</param>
+/// <param name="SearchReciprocal">Whether the likelihood is closer to quadratic in the reciprocal.</param>
+internal sealed record ShapeDomain(double Lower, double Upper, double Start, double Normal, bool SearchReciprocal);
+
+/// <summary>ln f(x) = <paramref name="Constant"/> + k(x²), where the kernel k has the two coefficients A and B.</summary>
+internal readonly record struct LawCoefficients(Dual Constant, Dual A, Dual B);
+
+/// <summary>A law's kernel k(w) at w = x², on lanes.</summary>
+internal interface ILogKernel
+{
+    static abstract bool HasShape { get; }
+
+    /// <summary>k and its derivatives by w, A and B. The slope is finite at w = 0 even where the true one is not.</summary>
+    static abstract Lanes Evaluate(Lanes w, Lanes a, Lanes b, out Lanes slope, out Lanes byA, out Lanes byB);
+}
+
+/// <summary>A symmetric law of variance 1 with at most one shape parameter, nu.</summary>
+internal abstract class SymmetricLaw
+{
+    public abstract ShapeDomain? Shape { get; }
+
+    public abstract LawCoefficients Coefficients(in Dual nu);
+
+    /// <summary>The kernel k(x²), for x ≥ 0.</summary>
+    public abstract Dual LogKernel(in Dual x, in LawCoefficients coefficients);
+
+    /// <summary>E|x|^power, or +∞ where it does not exist.</summary>
+    public abstract Dual AbsoluteMoment(in Dual power, in Dual nu);
+
+    /// <summary>P(X &gt; x), for x ≥ 0.</summary>
+    public abstract double UpperTail(double x, double nu);
+
+    /// <summary>E[X; X &gt; x], for x ≥ 0.</summary>
+    public abstract double UpperFirstMoment(double x, double nu);
+
+    public abstract void Sample(ref RandomStream random, double nu, Span<Lanes> destination);
+
+    /// <summary>Runs <see cref="DensityPass"/> with this law's kernel.</summary>
+    public abstract DensityTotals Score(in DensityRows rows, in DensityConstants constants, bool skewed);
+
+    /// <summary>A step in ln x at which the trapezoidal rule integrates the density to about 1e-11.</summary>
+    public virtual double QuadratureStep(double nu) => 0.125;
+
+    public double LogDensity(double x, double nu)
+    {
+        LawCoefficients coefficients = Coefficients(nu);
+        return coefficients.Constant.Value + LogKernel(Math.Abs(x), coefficients).Value;
+    }
+
+    /// <summary>The x ≥ 0 whose upper tail is <paramref name="tail"/> ≤ ½: Newton's method in logarithms, inside a bracket.</summary>
+    public virtual double UpperQuantile(double tail, double nu)
+    {
+        if (tail >= 0.5)
+        {
+            return 0;
+        }
+
+        double low = 0, high = double.PositiveInfinity;
+        double x = -Gaussian.Quantile(tail);
+        for (int iteration = 0; iteration < 200; iteration++)
+        {
+            double current = UpperTail(x, nu);
+            (low, high) = current > tail ? (x, high) : (low, x);
+            double elasticity = Elementary.Exp(LogDensity(x, nu) + Elementary.Log(x / current));
+            double next = x * Elementary.Exp(Elementary.Log(current / tail) / elasticity);
+            if (Math.Abs(next - x) <= 1e-14 * x || high - low <= 1e-15 * x)
+            {
+                return next >= low && next <= high ? next : x;
+            }
+
+            x = next > low && next < high ? next : double.IsInfinity(high) ? 4 * x : low > 0 ? Math.Sqrt(low) * Math.Sqrt(high) : 0.5 * high;
+        }
+
+        return x;
+    }
+}
