@@ -1,0 +1,57 @@
+using System.Collections.Frozen;
+
+namespace VolKernels.Cli.Input;
+
+internal enum CellKind
+{
+    Missing,
+    Number,
+    Date,
+    Time,
+    Text,
+}
+
+/// <summary>What the text of one cell stands for.</summary>
+internal static class Cell
+{
+    private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> MissingMarkers = FrozenSet.Create(
+        StringComparer.OrdinalIgnoreCase,
+        "NA", "N/A", "N.A.", "#N/A", "#NA", "#N/A N/A", "#NV", "<NA>", "ND", "NaN", "-NaN", "NaT", "null", "(null)", "None", "nil", "missing", @"\N",
+        ".", "..", "...", "-", "--", "---", "\u2013", "\u2014", "?").GetAlternateLookup<ReadOnlySpan<char>>();
+
+    public static bool IsMissing(ReadOnlySpan<char> text) => text.IsEmpty || (!char.IsAsciiDigit(text[^1]) && MissingMarkers.Contains(text));
+
+    public static CellKind Classify(ReadOnlySpan<char> text) =>
+        IsMissing(text) ? CellKind.Missing
+        : NumberText.IsNumber(text) ? CellKind.Number
+        : DateText.TryParse(text, out _) ? CellKind.Date
+        : TimeText.TryParse(text, out _, out _) ? CellKind.Time
+        : CellKind.Text;
+
+    /// <summary>Removes padding, and the quotes around a cell.</summary>
+    public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> text)
+    {
+        if (text is [> '=' or (>= '-' and <= '9'), .., > '\'' and < '\u007F'] && text[0] < '\u007F')
+        {
+            return text;
+        }
+
+        text = Trim(text);
+        if (text is ['=', '"', .., '"'])
+        {
+            text = text[1..];
+        }
+
+        if (text is ['"', .., '"'] or ['\'', .., '\''])
+        {
+            text = Trim(text[1..^1]);
+            return text.Contains("\"\"", StringComparison.Ordinal) ? text.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : text;
+        }
+
+        // Spreadsheets mark a number that is kept as text with an apostrophe.
+        return text is ['\'', '-' or (>= '0' and <= '9'), ..] ? text[1..] : text;
+    }
+
+    // Byte-order marks of joined files, zero-width and direction marks from web pages, and the end-of-file mark of DOS.
+    private static ReadOnlySpan<char> Trim(ReadOnlySpan<char> text) => text.Trim().Trim("\uFEFF\u200B\u200E\u200F\u001A").Trim();
+}

@@ -1,0 +1,123 @@
+using System.Globalization;
+
+namespace VolKernels.Cli.Input;
+
+/// <summary>A reading of a clock, and that clock's offset from UTC if the text gave one.</summary>
+internal readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset)
+{
+    /// <summary>In UTC if there is an offset, and otherwise the clock reading, of unspecified kind.</summary>
+    public DateTime Instant => Offset is TimeSpan offset ? new DateTime(Clock.Ticks - offset.Ticks, DateTimeKind.Utc) : Clock;
+}
+
+/// <summary>Reads the dates of one column under one convention, which the options or the column as a whole decide.</summary>
+internal sealed class DateReader
+{
+    // Spreadsheet day numbers are recognised from 1927 to 2119, where no row counter is likely to start.
+    private const double FirstSerial = 10_000, LastSerial = 80_000;
+    private static readonly DateTime SerialOrigin = new(1899, 12, 30);
+
+    private readonly DateOrder _order;
+    private readonly decimal _ticksPerUnit;
+
+    private DateReader(DateOrder order, decimal ticksPerUnit = 0) => (_order, _ticksPerUnit) = (order, ticksPerUnit);
+
+    /// <param name="cells">The column, or as much of it as is known.</param>
+    /// <param name="settings">What the user said.</param>
+    /// <param name="error">Makes the error for a cell, by its index.</param>
+    public static DateReader For(IReadOnlyList<string> cells, ReaderSettings settings, Func<int, string, UsageException> error)
+    {
+        decimal ticksPerUnit = settings.Epoch switch { "s" => 10_000_000, "ms" => 10_000, "us" => 10, "ns" => 0.01m, _ => 0 };
+        return new(settings.DateOrder ?? InferOrder(cells, error), ticksPerUnit);
+    }
+
+    public static bool IsSerial(ReadOnlySpan<char> text, out double days) =>
+        (NumberText.TryParse(text, '.', out days) || NumberText.TryParse(text, ',', out days)) && days is >= FirstSerial and <= LastSerial;
+
+    /// <summary>Reads a date and, if the file keeps that apart, a time of day.</summary>
+    public bool TryRead(ReadOnlySpan<char> date, ReadOnlySpan<char> time, out Timestamp stamp)
+    {
+        if (!TryRead(date, out stamp))
+        {
+            return false;
+        }
+
+        if (time.IsEmpty)
+        {
+            return true;
+        }
+
+        bool read = TimeText.TryParse(time, out long ticks, out TimeSpan? offset) || TimeText.TryParseCompact(time, out ticks, out offset);
+        stamp = read ? new(stamp.Clock.Date.AddTicks(ticks), offset) : default;
+        return read;
+    }
+
+    /// <summary>Says what is wrong with cells that <see cref="TryRead(ReadOnlySpan{char}, ReadOnlySpan{char}, out Timestamp)"/> refused.</summary>
+    public string Complaint(string date, string time) =>
+        Cell.IsMissing(date) ? "the date is missing. Mend the row, or give --date-column none to ignore the dates."
+        : TryRead(date, out _) ? $"{Spelling.Quote(time)} beside this date is not a time of day."
+        : DateText.TryParse(date, out _) ? $"{Spelling.Quote(date)} is not a date in the order {ValueText.Exact(_order)}. Mend it, or give --date-order."
+        : _ticksPerUnit > 0 ? $"{Spelling.Quote(date)} is not a time between 1971 and 2200 in the unit of --epoch."
+        : NumberText.IsNumber(date) ? $"{Spelling.Quote(date)} is not a date. If it counts from 1970, give --epoch s, ms, us or ns."
+        : $"{Spelling.Quote(date)} is not a date. Mend it, or name another column with --date-column.";
+
+    private bool TryRead(ReadOnlySpan<char> text, out Timestamp stamp)
+    {
+        stamp = default;
+        if (_ticksPerUnit > 0 && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal count))
+        {
+            // A wrong unit is off by a factor of 1,000, which lands in January 1970 or the far future.
+            const decimal Year = 365.25m * TimeSpan.TicksPerDay;
+            decimal ticks = Math.Abs(count) < 1e20m ? count * _ticksPerUnit : 0;
+            bool plausible = Math.Abs(ticks) is >= Year and <= 230 * Year;
+            stamp = plausible ? new(new DateTime(DateTime.UnixEpoch.Ticks + (long)ticks), TimeSpan.Zero) : default;
+            return plausible;
+        }
+
+        if (DateText.TrySplit(text, out DateParts parts) && parts.TryResolve(_order, out DateTime clock))
+        {
+            stamp = new(clock, parts.Offset);
+            return true;
+        }
+
+        bool serial = IsSerial(text, out double days);
+        stamp = serial ? new(SerialOrigin.AddTicks((long)Math.Round(days * TimeSpan.MillisecondsPerDay) * TimeSpan.TicksPerMillisecond), null) : default;
+        return serial;
+    }
+
+    private static DateOrder InferOrder(IReadOnlyList<string> cells, Func<int, string, UsageException> error)
+    {
+        List<(int Row, DateParts Parts)> open = [];
+        foreach ((int row, string cell) in cells.Index())
+        {
+            if (DateText.TryParse(cell, out DateParts parts) && parts.Shape != DateShape.Known)
+            {
+                open.Add((row, parts));
+            }
+        }
+
+        // The orders that read the most cells survive, so that one mistyped date is reported as such.
+        DateOrder[] orders = [.. Enum.GetValues<DateOrder>().GroupBy(order => open.Count(cell => cell.Parts.TryResolve(order, out _))).MaxBy(group => group.Key)!];
+        Prefer(order => order != DateOrder.Mdy || !open.TrueForAll(cell => cell.Parts.IsDotted));
+        if (orders.Contains(DateOrder.Ymd))
+        {
+            // Read backwards, 20-01-31 is a date too, but a column of such dates then leaps about.
+            Prefer(order => open.Zip(open.Skip(1), (a, b) => Math.Sign((Read(b.Parts, order) - Read(a.Parts, order)).Ticks)).Where(sign => sign != 0).Distinct().Count() < 2);
+        }
+
+        foreach ((int row, DateParts parts) in open)
+        {
+            if (orders.Any(order => Read(parts, order) != Read(parts, orders[0])))
+            {
+                string readings = string.Join(" or ", orders.Where(order => parts.TryResolve(order, out _))
+                    .Select(order => FormattableString.Invariant($"{Read(parts, order):d MMMM yyyy} (--date-order {ValueText.Exact(order)})")));
+                throw error(row, $"the order of day and month is ambiguous: {Spelling.Quote(cells[row])} could be {readings}.");
+            }
+        }
+
+        return orders[0];
+
+        void Prefer(Func<DateOrder, bool> test) => orders = orders.Length > 1 && orders.Any(test) ? [.. orders.Where(test)] : orders;
+
+        static DateTime Read(DateParts parts, DateOrder order) => parts.TryResolve(order, out DateTime clock) ? clock.Date : default;
+    }
+}

@@ -1,0 +1,64 @@
+using System.Text;
+
+namespace VolKernels.Cli.Input;
+
+/// <summary>
+/// The cells of one column as UTF-8, in about as many bytes as they took in the file. They stay text until they are asked for,
+/// because only a whole column says what 1,234 or 01/02/2024 means, and a bad cell in an unused column should not matter.
+/// </summary>
+internal sealed class TextColumn
+{
+    // No UTF-8 sequence contains this byte.
+    private const byte Terminator = 0xFF;
+    private const int LargestBlock = 1 << 15;
+
+    private readonly List<ArraySegment<byte>> _full = [];
+    private byte[] _block = [];
+    private int _used;
+    private int _longest;
+
+    public void Add(ReadOnlySpan<char> cell)
+    {
+        int worstCase = (3 * cell.Length) + 1;
+        if (_used + worstCase > _block.Length)
+        {
+            _full.Add(new(_block, 0, _used));
+            _block = new byte[Math.Max(worstCase, Math.Min(LargestBlock, 256 * _full.Count))];
+            _used = 0;
+        }
+
+        _used += Encoding.UTF8.GetBytes(cell, _block.AsSpan(_used));
+        _block[_used++] = Terminator;
+        _longest = Math.Max(_longest, cell.Length);
+    }
+
+    public Enumerator GetEnumerator() => new(this);
+
+    /// <summary>Each cell is valid until the next one is read.</summary>
+    internal ref struct Enumerator(TextColumn column)
+    {
+        private readonly char[] _text = new char[column._longest];
+        private ReadOnlySpan<byte> _rest;
+        private int _next;
+
+        public ReadOnlySpan<char> Current { get; private set; }
+
+        public bool MoveNext()
+        {
+            for (; _rest.IsEmpty; _next++)
+            {
+                if (_next > column._full.Count)
+                {
+                    return false;
+                }
+
+                _rest = _next < column._full.Count ? column._full[_next] : column._block.AsSpan(0, column._used);
+            }
+
+            int end = _rest.IndexOf(Terminator);
+            Current = _text.AsSpan(0, Encoding.UTF8.GetChars(_rest[..end], _text));
+            _rest = _rest[(end + 1)..];
+            return true;
+        }
+    }
+}

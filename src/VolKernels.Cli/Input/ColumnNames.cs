@@ -1,0 +1,76 @@
+using System.Globalization;
+
+namespace VolKernels.Cli.Input;
+
+/// <summary>The names of a file's columns, made unique, and found whatever their letter case, spacing or punctuation.</summary>
+internal sealed class ColumnNames
+{
+    private readonly string _file;
+    private readonly string[] _names;
+    private readonly Dictionary<string, int> _exact = [];
+    private readonly ILookup<string, int> _byKey;
+
+    public ColumnNames(string file, IReadOnlyList<string> header)
+    {
+        _file = file;
+        string[] written = [.. header.Select((name, c) => name.Length == 0 ? $"column{c + 1}" : string.Join(' ', name.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)))];
+        HashSet<string> repeated = [.. written.CountBy(name => name).Where(count => count.Value > 1).Select(count => count.Key)];
+        _names = new string[written.Length];
+        for (int c = 0; c < written.Length; c++)
+        {
+            _names[c] = written[c];
+            while (repeated.Contains(_names[c]) || !_exact.TryAdd(_names[c], c))
+            {
+                _names[c] += $" (column {c + 1})";
+            }
+        }
+
+        _byKey = written.Index().ToLookup(column => Key(column.Item), column => column.Index);
+    }
+
+    public IReadOnlyList<string> All => _names;
+
+    public string this[int column] => _names[column];
+
+    public static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant() is { Length: > 0 } key ? key : name;
+
+    /// <summary>Whether a name says that its column tells when a row was observed.</summary>
+    public static bool NamesTime(string name) => NamesDate(name) || Key(name) is "time" or "ts" or "epoch" or "unix" or "unixtime" or "opentime" or "period" or "year" or "month" or "week";
+
+    public static bool NamesDate(string name) => Key(name) is "date" or "dates" or "datetime" or "timestamp" or "dt" or "day" or "datum" or "fecha" or "data"
+        or "tradedate" or "tradingday" or "quotedate" or "observationdate" or "timeperiod" or "caldt" or "yyyymmdd";
+
+    /// <summary>The position of the first of these names that the file has, or -1.</summary>
+    public int Find(params ReadOnlySpan<string> names)
+    {
+        foreach (string name in names)
+        {
+            if (_exact.TryGetValue(name, out int exact))
+            {
+                return exact;
+            }
+
+            int[] matches = [.. _byKey[Key(name)]];
+            int[] sameLetters = Array.FindAll(matches, c => _names[c].Equals(name, StringComparison.OrdinalIgnoreCase));
+            if ((sameLetters.Length == 1 ? sameLetters : matches) is [int first, .. var others])
+            {
+                return others.Length == 0 ? first : throw new UsageException(
+                    $"{_file}: columns {string.Join(" and ", matches.Select(c => c + 1))} are all named {Spelling.Quote(name)}. Give the position of one instead, such as --column {first + 1}.");
+            }
+        }
+
+        return -1;
+    }
+
+    /// <summary>The position of a column that the user gave by name or, counting from 1, by position.</summary>
+    public int Resolve(string name) =>
+        Find(name) is var found and >= 0 ? found
+        : int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int position) && position >= 1 && position <= _names.Length ? position - 1
+        : throw new UsageException($"{_file} has no column {Spelling.Quote(name)}.{Spelling.Suggest(name, _names)} Its columns are {Spelling.List(_names)}.");
+
+    /// <summary>The column that the user chose with an option or, failing that, the first with one of the usual names.</summary>
+    public int Require(string option, string? chosen, params ReadOnlySpan<string> usual) =>
+        chosen is not null ? Resolve(chosen)
+        : Find(usual) is var found and >= 0 ? found
+        : throw new UsageException($"{_file} has no column {Spelling.Quote(usual[0])}. Name one with {option}. Its columns are {Spelling.List(_names)}.");
+}

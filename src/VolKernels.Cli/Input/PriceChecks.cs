@@ -1,0 +1,74 @@
+namespace VolKernels.Cli.Input;
+
+/// <summary>Guards against prices that are taken for returns, and against jumps that are not returns at all.</summary>
+internal static class PriceChecks
+{
+    private static readonly (int New, int Old)[] Splits = [(3, 2), (2, 1), (5, 2), (3, 1), (4, 1), (5, 1), (6, 1), (7, 1), (8, 1), (10, 1), (15, 1), (20, 1), (25, 1), (30, 1), (50, 1), (100, 1), (1000, 1)];
+
+    /// <summary>
+    /// Goes by signs and by steps against the level, so the scale does not matter. Returns change sign all the time:
+    /// even if 60% of them are gains, 30 gains in a row and nothing else has a probability of 2e-7.
+    /// </summary>
+    public static bool LookLikePrices(ReadOnlySpan<double> values)
+    {
+        int count = 0, positive = 0, smallSteps = 0;
+        double previous = double.NaN;
+        foreach (double value in values)
+        {
+            if (!double.IsNaN(value))
+            {
+                count++;
+                positive += value > 0 ? 1 : 0;
+                smallSteps += Math.Abs(value - previous) < 0.2 * value ? 1 : 0;
+                previous = value;
+            }
+        }
+
+        return (count >= 30 && positive == count) || (count >= 3 && positive >= 0.9 * count && smallSteps >= 0.8 * (count - 1));
+    }
+
+    /// <summary>Refuses a price that has no logarithm.</summary>
+    public static void RequirePositive(DataFile file, string name, double[] prices)
+    {
+        if (Array.FindIndex(prices, price => price <= 0) is var row and >= 0)
+        {
+            throw file.Error(row, name, $"{ValueText.Exact(prices[row])} is not a positive price, so it has no log return. Write NA if it is missing, or give --input returns if the column holds returns.");
+        }
+    }
+
+    /// <summary>Describes the steps that are within 6% of a usual split ratio and ten times the average step, or returns null.</summary>
+    public static string? SplitWarning(DataFile file, string name, double[] prices)
+    {
+        List<(int Row, double Before, double Ratio)> jumps = [];
+        double previous = double.NaN, total = 0;
+        int steps = 0;
+        for (int row = 0; row < prices.Length; row++)
+        {
+            if (prices[row] > 0)
+            {
+                double ratio = Math.Max(prices[row] / previous, previous / prices[row]);
+                if (ratio > 1.4)
+                {
+                    jumps.Add((row, previous, ratio));
+                }
+
+                (total, steps) = double.IsNaN(ratio) ? (total, steps) : (total + Math.Min(ratio - 1, 0.1), steps + 1);
+                previous = prices[row];
+            }
+        }
+
+        var suspects = jumps.Where(jump => jump.Ratio - 1 > 10 * total / steps)
+            .Select(jump => (jump.Row, jump.Before, Split: Splits.MinBy(split => Miss(jump.Ratio, split)), jump.Ratio))
+            .Where(jump => Miss(jump.Ratio, jump.Split) < 0.06).ToList();
+        if (suspects is not [var (at, before, (more, fewer), _), ..])
+        {
+            return null;
+        }
+
+        string kind = prices[at] < before ? $"{more}-for-{fewer}" : $"{fewer}-for-{more}";
+        return $"{file.Place(at, name)}: the price goes from {ValueText.Exact(before)} to {ValueText.Exact(prices[at])}, which looks like an unadjusted {kind} split"
+            + $"{(suspects.Count > 1 ? $" (the first of {suspects.Count} such jumps)" : "")}. It is kept as a return; if it is a split, use adjusted prices.";
+
+        static double Miss(double ratio, (int New, int Old) split) => Math.Abs((ratio * split.Old / split.New) - 1);
+    }
+}

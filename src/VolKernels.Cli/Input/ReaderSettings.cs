@@ -1,0 +1,27 @@
+namespace VolKernels.Cli.Input;
+
+/// <summary>The values of <see cref="ReaderOptions"/>, where null means "find out", and where messages go.</summary>
+internal sealed record ReaderSettings
+{
+    public string? DateColumn { get; init; }
+
+    public DateOrder? DateOrder { get; init; }
+
+    public string? Epoch { get; init; }
+
+    public char? DecimalMark { get; init; }
+
+    public char? Delimiter { get; init; }
+
+    public string? Encoding { get; init; }
+
+    public string? Sheet { get; init; }
+
+    public int Skip { get; init; }
+
+    public Action<string> Note { get; init; } = _ => { };
+
+    public Action<string> Warn { get; init; } = _ => { };
+
+    public CancellationToken CancellationToken { get; init; }
+}

@@ -1,0 +1,24 @@
+namespace VolKernels.Cli.Input;
+
+/// <summary>One column as returns, oldest first and without gaps. Its arrays may be shared with other series, so they are not to be changed.</summary>
+internal sealed class Series
+{
+    public required string Name { get; init; }
+
+    /// <summary>As the file gives them, or percent log returns of its prices. A return spans any missing prices before it.</summary>
+    public required double[] Returns { get; init; }
+
+    /// <summary>One more than the returns; null if the file holds returns.</summary>
+    public double[]? Prices { get; init; }
+
+    /// <summary>The date on which each return ends; null if the file has no dates.</summary>
+    public DateTime[]? Dates { get; init; }
+
+    /// <summary>The line of the file on which each return ends.</summary>
+    public required int[] Lines { get; init; }
+
+    public IReadOnlyDictionary<string, double[]> AuxiliaryColumns { get; init; } = new Dictionary<string, double[]>();
+
+    /// <summary>A column that was asked for with the series, by the name it was asked for, on the rows of the returns.</summary>
+    public double[] Auxiliary(string name) => AuxiliaryColumns[name];
+}

@@ -1,0 +1,101 @@
+using System.CommandLine;
+using Spectre.Console;
+
+namespace VolKernels.Cli;
+
+/// <summary>One run of one command: its options, its messages and its output. <see cref="InputCalls"/> adds its input.</summary>
+internal sealed class Invocation(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+{
+    public Terminal Terminal => terminal;
+
+    public CancellationToken CancellationToken => cancellation;
+
+    public string? FilePath => parsed.GetValue(SharedOptions.File);
+
+    public bool HasFile => FilePath is not null;
+
+    public int? Threads => Get(SharedOptions.Threads);
+
+    public ulong Seed => Get(SharedOptions.Seed);
+
+    public IReadOnlyDictionary<string, double> Fixed => Get(SharedOptions.Fix) ?? [];
+
+    public string? ReportPath => Get(SharedOptions.Report);
+
+    public OutputFormat Format => (Get(SharedOptions.Format) ?? Path.GetExtension(Get(SharedOptions.Output))?.ToLowerInvariant()) switch
+    {
+        "json" or ".json" => OutputFormat.Json,
+        "csv" or ".csv" => OutputFormat.Csv,
+        _ => OutputFormat.Table,
+    };
+
+    /// <summary>The option's value or its default. A repeatable option that is absent gives an empty array.</summary>
+    public T Get<T>(Option<T> option) => parsed.GetValue(option)!;
+
+    /// <summary>Whether the user typed the option.</summary>
+    public bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    public void Warn(string message) => terminal.Tell("warning", message);
+
+    public void Note(string message) => terminal.Tell("note", message);
+
+    /// <summary>Runs the work under a progress bar if standard error is a terminal, and with null for its progress if not.</summary>
+    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work)
+    {
+        if (!terminal.ErrorIsTerminal)
+        {
+            return work(null);
+        }
+
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error), Interactive = InteractionSupport.Yes });
+        return console.Progress().AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+            .Start(context => work(context.AddTask(Markup.Escape(ValueText.Printable(label)), maxValue: 1)));
+    }
+
+    /// <summary>Prints results in the chosen format, to standard output or to --output.</summary>
+    public void Write(params IEnumerable<Result> results) => Print(writer => writer.Write(results));
+
+    /// <summary>Prints a table, each row of which is one result.</summary>
+    public void Write(ResultTable rows) => Print(writer => writer.Write(rows));
+
+    /// <summary>Writes a file whole or leaves it untouched; <c>-</c> is standard output.</summary>
+    public void WriteFile(string path, Action<TextWriter> write)
+    {
+        if (path == "-")
+        {
+            write(terminal.Output);
+            return;
+        }
+
+        OutputFile.Check(path, InputPaths());
+        OutputFile.Write(path, write, cancellation);
+    }
+
+    /// <summary>Refuses now, rather than after the work, an output that cannot be written or would replace an input or another output.</summary>
+    public void CheckOutputPaths()
+    {
+        string[] outputs = [.. Paths(isOutput: true)];
+        foreach (string path in outputs)
+        {
+            OutputFile.Check(path, InputPaths());
+        }
+
+        if (outputs.GroupBy(OutputFile.RealPath, OutputFile.PathComparer).FirstOrDefault(same => same.Count() > 1 && !OutputFile.IsDevice(same.Key)) is { } twice)
+        {
+            throw new UsageException($"Two outputs would both be written to {twice.First()}. Give each its own file.");
+        }
+    }
+
+    private IEnumerable<string> InputPaths() => FilePath is null or "-" ? Paths(isOutput: false) : Paths(isOutput: false).Append(FilePath);
+
+    private IEnumerable<string> Paths(bool isOutput) => parsed.CommandResult.Command.Options.OfType<Options.PathOption>()
+        .Where(option => option.IsOutput == isOutput).Select(option => Get(option)).OfType<string>().Where(path => path != "-");
+
+    private void Print(Action<IResultWriter> write) => WriteFile(Get(SharedOptions.Output) ?? "-", text => write(Format switch
+    {
+        OutputFormat.Json => new JsonResultWriter(text, cancellation),
+        OutputFormat.Csv => new CsvResultWriter(text, cancellation),
+        _ => new TableResultWriter(text, terminal.OutputIsTerminal && text == terminal.Output, cancellation),
+    }));
+}

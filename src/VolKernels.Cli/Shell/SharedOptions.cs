@@ -1,0 +1,67 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+
+namespace VolKernels.Cli;
+
+/// <summary>The options that mean the same in every command.</summary>
+internal static class SharedOptions
+{
+    public static readonly Argument<string?> File = new("FILE")
+    {
+        Description = "A text, gzip, .xlsx or Parquet file; - reads standard input.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
+    public static readonly Option<string[]> Column = Options.Texts("--column", "The column to use, by name or by position from 1. May be repeated.");
+    public static readonly Option<bool> All = Options.Flag("--all", "Use every numeric column.");
+    public static readonly Option<string> Input = Options.Choice("--input", "What the columns hold. Prices become percent log returns.", null, "returns", "prices");
+    public static readonly Option<int?> Threads = Options.OptionalInteger("--threads", "The most threads to use; every core by default. Results do not depend on it.", 1, Limits.Threads);
+    public static readonly Option<string> Format = Options.Choice("--format", "How to print results. By default a table, or what the extension of --output says.", null, "table", "json", "csv");
+    public static readonly Option<string?> Output = Options.OutputPath("--output", "Write to this file instead of standard output.");
+    public static readonly Option<string?> Report = Options.OutputPath("--report", "Also write a self-contained HTML page with charts.");
+
+    public static readonly Option<ulong> Seed = new("--seed")
+    {
+        Description = "Seed of the random numbers. The same seed gives the same result on every machine.",
+        HelpName = "N",
+        DefaultValueFactory = _ => 1,
+        CustomParser = result => ulong.TryParse(result.Tokens[0].Value, NumberStyles.None, CultureInfo.InvariantCulture, out ulong seed)
+            ? seed
+            : Options.Refuse(result, $"--seed must be a whole number from 0 to {ulong.MaxValue}, not '{result.Tokens[0].Value}'.", 0UL),
+    };
+
+    public static readonly Option<Dictionary<string, double>> Fix = new("--fix")
+    {
+        Description = "Hold a parameter at a value. May be repeated; with all fixed, the model is only evaluated.",
+        HelpName = "NAME=VALUE",
+        Arity = ArgumentArity.OneOrMore,
+        CustomParser = ParseFixed,
+    };
+
+    /// <summary>For a command that reads return or price series.</summary>
+    public static IEnumerable<Symbol> Series => [File, Column, All, Input, .. ReaderOptions.All];
+
+    /// <summary>For a command that reads named columns or ticks.</summary>
+    public static IEnumerable<Symbol> Table => [File, .. ReaderOptions.All];
+
+    public static IEnumerable<Symbol> Results => [Format, Output];
+
+    private static Dictionary<string, double> ParseFixed(ArgumentResult result)
+    {
+        Dictionary<string, double> values = [];
+        foreach (Token token in result.Tokens)
+        {
+            if (token.Value.Split('=', StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, string value])
+            {
+                result.AddError($"--fix takes NAME=VALUE, such as --fix mu=0, not '{token.Value}'. Repeat the option for each parameter.");
+            }
+            else if (!values.TryAdd(name, Options.ParseNumber(result, $"--fix {name}", value)))
+            {
+                result.AddError($"--fix gives {name} twice.");
+            }
+        }
+
+        return values;
+    }
+}
