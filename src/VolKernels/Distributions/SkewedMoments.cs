@@ -12,7 +12,7 @@ internal static class SkewedMoments
     private const double LastTailNode = 40;
 
     // The tanh-sinh rule on (0, 1): each node, one minus it, and its weight.
-    private static readonly (double Node, double Rest, double Weight)[] FiniteRule = [.. Enumerable.Range(-24, 49).Select(i =>
+    private static readonly (double Node, double Complement, double Weight)[] FiniteRule = [.. Enumerable.Range(-24, 49).Select(i =>
     {
         double grow = Elementary.Exp(i * FiniteStep);
         double odds = Elementary.Exp(0.5 * Math.PI * (grow - (1 / grow)));
