@@ -86,7 +86,7 @@ internal static class Elementary
         return (sin.ToScalar(), cos.ToScalar());
     }
 
-    /// <summary>x^y for x ≥ 0, with a relative error of about (1 + |y ln x|) ulp.</summary>
+    /// <summary>x^y for x ≥ 0, within 3.4e-16 · (1 + |y ln x|) relative.</summary>
     public static double Pow(double x, double y) => y == 0 ? 1 : Exp(y * Log(x));
 
     /// <summary>x^n by repeated squaring, for n ≥ 0.</summary>

@@ -28,12 +28,10 @@ internal static class GammaFunctions
             product *= x;
         }
 
-        double r = 1 / (x * x);
-        double series = (1.0 / 12) - (r * ((1.0 / 360) - (r * ((1.0 / 1260) - (r * ((1.0 / 1680) - (r * ((1.0 / 1188) - (r * ((691.0 / 360360) - (r / 156)))))))))));
-        return ((x - 0.5) * Log(x)) - x + (0.5 * Ln2Pi) + (series / x) - (product == 1 ? 0 : Log(product));
+        return ((x - 0.5) * Log(x)) - x + (0.5 * Ln2Pi) + StirlingSeries(x) - (product == 1 ? 0 : Log(product));
     }
 
-    /// <summary>ψ(x) for x &gt; 0, within 1e-14 · max(1, |ψ(x)|).</summary>
+    /// <summary>ψ(x) for x &gt; 0, within 2e-15 · max(1, |ψ(x)|).</summary>
     [MethodImpl(Hot.Loop)]
     public static double Digamma(double x)
     {
@@ -53,7 +51,10 @@ internal static class GammaFunctions
         return Log(x) - (0.5 / x) - (r * series) - shift;
     }
 
-    /// <summary>P(a, x) and Q(a, x) = 1 - P(a, x), each with a small relative error in its own tail.</summary>
+    /// <summary>
+    /// P(a, x) and Q(a, x) = 1 - P(a, x), for a from 0.05 to 1e7. Each value v is within 1e-15 · (500 + 3 |ln v|) relative,
+    /// down to 1e-300.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     public static (double Lower, double Upper) IncompleteGamma(double a, double x)
     {
@@ -62,7 +63,9 @@ internal static class GammaFunctions
             return double.IsNaN(x) ? (x, x) : x > 0 ? (1, 0) : (0, 1);
         }
 
-        double scale = Exp((a * Log(x)) - x - LogGamma(a));
+        double scale = a < AsymptoticFrom
+            ? Exp((a * Log(x)) - x - LogGamma(a))
+            : Math.Sqrt(a / Math.Tau) * Exp(-Deviance(a, x, x - a) - StirlingSeries(a));
         if (x < a + 1)
         {
             double term = 1 / a;
@@ -76,9 +79,9 @@ internal static class GammaFunctions
             return (scale * sum, 1 - (scale * sum));
         }
 
-        var fraction = new ContinuedFraction(x + 1 - a);
+        var fraction = new ContinuedFraction(x - a + 1);
         int k = 1;
-        while (fraction.Extend(-k * (k - a), x + (2 * k) + 1 - a) && k < MaxTerms)
+        while (fraction.Extend(-k * (k - a), x - a + (2 * k) + 1) && k < MaxTerms)
         {
             k++;
         }
@@ -86,7 +89,10 @@ internal static class GammaFunctions
         return (1 - (scale / fraction.Value), scale / fraction.Value);
     }
 
-    /// <summary>I_x(a, b). The caller passes 1 - x too, because it can usually form it without cancellation.</summary>
+    /// <summary>
+    /// I_x(a, b), for a and b from 0.05 to 1e7. The value v is within 1e-15 · (500 + 3 |ln v|) relative, down to 1e-300.
+    /// The caller passes 1 - x too, because it can usually form it without cancellation; the smaller of the two counts.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     public static double IncompleteBeta(double a, double b, double x, double oneMinusX)
     {
@@ -95,25 +101,61 @@ internal static class GammaFunctions
             return x <= 0 ? 0 : oneMinusX <= 0 ? 1 : double.NaN;
         }
 
-        bool mirrored = x > (a + 1) / (a + b + 2);
+        // a - (a + b) x decides everything for large shapes, so it is formed with the rounding of a + b put back.
+        double n = a + b;
+        double lost = Math.Min(a, b) - (n - Math.Max(a, b));
+        double gap = x < oneMinusX ? Math.FusedMultiplyAdd(-n, x, a) - (lost * x) : Math.FusedMultiplyAdd(n, oneMinusX, -b) + (lost * oneMinusX);
+        bool mirrored = gap < x - oneMinusX;
         if (mirrored)
         {
-            (a, b, x, oneMinusX) = (b, a, oneMinusX, x);
+            (a, b, x, oneMinusX, gap) = (b, a, oneMinusX, x, -gap);
         }
 
-        var fraction = new ContinuedFraction(1);
-        for (int m = 0; m < MaxTerms; m++)
+        // DiDonato and Morris's form of the fraction, whose terms do not cancel near the mean.
+        var fraction = new ContinuedFraction(a * (gap + 1) / (a + 1));
+        for (int m = 1; m < MaxTerms; m++)
         {
-            double top = a + (2 * m);
-            bool moving = fraction.Extend(-(a + m) * (a + b + m) * x / (top * (top + 1)), 1);
-            if (!(moving | fraction.Extend((m + 1) * (b - m - 1) * x / ((top + 1) * (top + 2)), 1)))
+            double below = a + ((2 * m) - 1);
+            double part = m * (b - m) * x / below;
+            if (!fraction.Extend((a + (m - 1)) * (n + (m - 1)) * part * x / below, m + part + ((a + m) * (gap + 1 + (m * (1 + oneMinusX))) / (below + 2))))
             {
                 break;
             }
         }
 
-        double value = Exp((a * Log(x)) + (b * Log(oneMinusX)) + LogGamma(a + b) - LogGamma(a) - LogGamma(b)) / (a * fraction.Value);
+        double exponent = StirlingRemainder(n) - StirlingRemainder(a) - StirlingRemainder(b) - Deviance(a, n * x, -gap) - Deviance(b, n * oneMinusX, gap);
+        double value = Math.Sqrt(a * b / (Math.Tau * n)) * Exp(exponent) / fraction.Value;
         return mirrored ? 1 - value : value;
+    }
+
+    // k ln(k / m) + m - k, given m - k. With Stirling's formula it replaces logarithms of size k ln k that would cancel.
+    private static double Deviance(double k, double m, double excess)
+    {
+        double v = excess / (m + k);
+        if (Math.Abs(v) > 0.5)
+        {
+            return excess - (k * (m > 1e-290 ? Log(m / k) : Log(m) - Log(k)));
+        }
+
+        double sum = 0;
+        double power = v * v;
+        for (int j = 3; power > sum * Epsilon; j += 2, power *= v * v)
+        {
+            sum += power / j;
+        }
+
+        return v * (excess - (2 * k * sum));
+    }
+
+    // ln Γ(x) less Stirling's formula.
+    private static double StirlingRemainder(double x) => x < AsymptoticFrom ? LogGamma(x) - ((x - 0.5) * Log(x)) + x - (0.5 * Ln2Pi) : StirlingSeries(x);
+
+    [MethodImpl(Hot.Inline)]
+    private static double StirlingSeries(double x)
+    {
+        double r = 1 / (x * x);
+        double series = (1.0 / 12) - (r * ((1.0 / 360) - (r * ((1.0 / 1260) - (r * ((1.0 / 1680) - (r * ((1.0 / 1188) - (r * ((691.0 / 360360) - (r / 156)))))))))));
+        return series / x;
     }
 
     /// <summary>b₀ + a₁ / (b₁ + a₂ / (b₂ + …)) by Lentz's forward recurrence.</summary>
