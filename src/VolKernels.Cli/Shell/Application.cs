@@ -136,7 +136,7 @@ internal sealed partial class Application
         string? unknown = parsed.Tokens.TakeWhile(token => token.Value != "--")
             .Where(token => token.Type == System.CommandLine.Parsing.TokenType.Argument)
             .Select(token => token.Value).FirstOrDefault(text => text.StartsWith("--", StringComparison.Ordinal));
-        if (unknown is not null)
+        if (unknown is not null && (command is not null || parsed.UnmatchedTokens is [['-', ..], ..]))
         {
             return $"There is no option {unknown}.{Spelling.Suggest(unknown.Split('=')[0], parsed.CommandResult.Command.Options.Select(option => option.Name))}";
         }

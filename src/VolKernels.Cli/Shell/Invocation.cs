@@ -12,6 +12,9 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
 
     public string? FilePath => parsed.GetValue(SharedOptions.File);
 
+    /// <summary>FILE without its folder, for a page that will be sent to others.</summary>
+    public string FileName => FilePath is null or "-" ? "standard input" : Path.GetFileName(FilePath);
+
     public bool HasFile => FilePath is not null;
 
     public int? Threads => Get(SharedOptions.Threads);
@@ -58,6 +61,17 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
 
     /// <summary>Prints a table, each row of which is one result.</summary>
     public void Write(ResultTable rows) => Print(writer => writer.Write(rows));
+
+    /// <summary>Writes a page to this path, or to that of --report.</summary>
+    public void WriteReport(ReportPage page, string? path = null)
+    {
+        path ??= ReportPath ?? throw new InvalidOperationException("No report was asked for.");
+        WriteFile(path, page.Write);
+        if (path != "-")
+        {
+            Note($"wrote the report to {path}.");
+        }
+    }
 
     /// <summary>Writes a file whole or leaves it untouched; <c>-</c> is standard output.</summary>
     public void WriteFile(string path, Action<TextWriter> write)

@@ -1,0 +1,118 @@
+using System.Net;
+using System.Text;
+
+namespace VolKernels.Cli.Reports;
+
+/// <summary>How a finding should strike the reader.</summary>
+internal enum Tone
+{
+    Neutral,
+    Good,
+    Caution,
+    Bad,
+}
+
+/// <summary>A headline number, already formatted, with a few words under it.</summary>
+internal sealed record KeyFigure(string Label, string Value, string? Note = null, Tone Tone = Tone.Neutral);
+
+/// <summary>One HTML page that needs no network and runs no script. Parts appear in the order they are added, and all text is escaped.</summary>
+internal sealed class ReportPage(string title, string subtitle)
+{
+    private const int MostTableRows = 500;
+    private const int FullWidth = 944;
+    private const int HalfWidth = 458;
+
+    private readonly StringBuilder _body = new();
+    private int _charts;
+
+    /// <summary>The conclusion in plain words, with the findings that support it.</summary>
+    public ReportPage Verdict(Tone tone, string headline, params IEnumerable<string> findings)
+    {
+        // The tone is also spelt out, for readers and printers without colour.
+        string label = tone switch { Tone.Good => "No concerns", Tone.Caution => "Use with care", Tone.Bad => "Needs attention", _ => "Summary" };
+        string items = string.Concat(findings.Select(finding => $"<li>{Escape(finding)}</li>"));
+        return Append($"""<section class="verdict {ValueText.Exact(tone)}"><span class="tone">{label}</span><strong>{Escape(headline)}</strong>{(items.Length > 0 ? $"<ul>{items}</ul>" : "")}</section>""");
+    }
+
+    public ReportPage Figures(params IEnumerable<KeyFigure> figures) => Append($"""<dl class="figures">{string.Concat(figures.Select(figure =>
+        $"""<div class="{ValueText.Exact(figure.Tone)}"><dt>{Escape(figure.Label)}</dt><dd>{Escape(figure.Value)}<small>{Escape(figure.Note)}</small></dd></div>"""))}</dl>""");
+
+    public ReportPage Heading(string text) => Append($"<h2>{Escape(text)}</h2>");
+
+    public ReportPage Paragraph(string text) => Append($"<p>{Escape(text)}</p>");
+
+    /// <summary>Small print.</summary>
+    public ReportPage Note(string text) => Append($"""<p class="note">{Escape(text)}</p>""");
+
+    /// <summary>Numbers get four significant digits; pass text for any other format. A very long table is cut, and says so.</summary>
+    public ReportPage Table(ResultTable table)
+    {
+        object?[][] rows = [.. table.Rows.Take(MostTableRows + 1)];
+        string[] classes = [.. table.Columns.Select((_, c) => rows.Any(row => ValueText.IsNumber(row[c]) || (row[c] is string text && NumberText.IsNumber(text))) ? " class=\"number\"" : "")];
+        Append($"""<div class="scroll"><table>{(table.Caption is null ? "" : $"<caption>{Escape(table.Caption)}</caption>")}<thead>{Row("th", table.Columns)}</thead><tbody>""");
+        foreach (object?[] row in rows.Take(MostTableRows))
+        {
+            Append(Row("td", row));
+        }
+
+        Append("</tbody></table></div>");
+        return rows.Length > MostTableRows ? Note($"Only the first {MostTableRows} rows are shown. The command's CSV and JSON output has them all.") : this;
+
+        string Row(string tag, IEnumerable<object?> cells) =>
+            $"<tr>{string.Concat(cells.Select((cell, c) => $"<{tag}{classes[c]}>{Escape(cell is double number ? Number(number) : ValueText.Readable(cell))}</{tag}>"))}</tr>";
+    }
+
+    /// <summary>A chart across the page.</summary>
+    public ReportPage Chart(Figure chart) => Append(Draw(chart, FullWidth));
+
+    /// <summary>Charts two abreast.</summary>
+    public ReportPage Charts(params IEnumerable<Figure> charts) => Append($"""<div class="pair">{string.Concat(charts.Select(chart => Draw(chart, HalfWidth)))}</div>""");
+
+    /// <summary>Four significant digits, or two decimals with thousands separators from 100 up.</summary>
+    public static string Number(double value) => !double.IsFinite(value)
+        ? ValueText.Readable(value)
+        : value.ToString(Math.Abs(value) is >= 100 and < 1e12 ? "#,0.##" : "g4", System.Globalization.CultureInfo.InvariantCulture);
+
+    /// <summary>"1,974 returns, 1984-01-03 to 1991-12-31", without the dates if there are none.</summary>
+    public static string Period(int count, string noun, IReadOnlyList<DateTime>? dates) =>
+        Spelling.Count(count, noun) + (dates is [var first, .., var last] ? $", {ValueText.Exact(first)} to {ValueText.Exact(last)}" : "");
+
+    public void Write(TextWriter output)
+    {
+        using var style = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
+        output.Write($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <title>{Escape(title)}</title>
+            <style>
+            {style.ReadToEnd()}</style>
+            </head>
+            <body>
+            <header><h1>{Escape(title)}</h1><p>{Escape(subtitle)}</p></header>
+            {_body}<footer>Made with VolKernels {Application.Version}.</footer>
+            </body>
+            </html>
+
+            """);
+    }
+
+    private static string Escape(string? text) => WebUtility.HtmlEncode(ValueText.Printable(text ?? ""));
+
+    private string Draw(Figure chart, int width)
+    {
+        string keys = string.Concat(chart.Legend.Select(key => $"""<li><i class="{ValueText.Exact(key.Shape)}" style="color:{Palette.Css(key.Color)}"></i>{Escape(key.Name)}</li>"""));
+        string svg = chart.ToSvg(width, $"chart{++_charts}-");
+        return $"""<figure><h3>{Escape(chart.Title)}</h3><ul class="legend">{keys}</ul><div role="img" aria-label="{Escape(chart.Title)}">{svg}</div>"""
+            + $"{(chart.Caption is null ? "" : $"<figcaption>{Escape(chart.Caption)}</figcaption>")}</figure>";
+    }
+
+    private ReportPage Append(string html)
+    {
+        _body.Append(html).Append('\n');
+        return this;
+    }
+}
