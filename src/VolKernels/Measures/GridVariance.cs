@@ -1,0 +1,34 @@
+namespace VolKernels.Measures;
+
+/// <summary>Realized variance on one previous-tick grid, tick by tick and in constant memory.</summary>
+internal struct GridVariance(long interval)
+{
+    private long _due;
+    private double _gridPrice;
+    private double _sum;
+
+    public readonly long Interval => interval;
+
+    public void Start(long open, double firstPrice) => (_due, _gridPrice, _sum) = (open, firstPrice, 0);
+
+    /// <summary>Gives the price that held until <paramref name="instant"/> to the grid points before it.</summary>
+    [MethodImpl(Hot.Inline)]
+    public void Advance(long instant, double heldPrice, long open)
+    {
+        if (instant > _due)
+        {
+            _sum = _due == open ? 0 : Through(heldPrice);
+            _gridPrice = heldPrice;
+            _due += (instant - _due + interval - 1) / interval * interval;
+        }
+    }
+
+    /// <summary>The variance if the session ended at this price.</summary>
+    public readonly double Total(double lastPrice, long open) => _due == open ? 0 : Through(lastPrice);
+
+    private readonly double Through(double price)
+    {
+        double move = Elementary.LogOnePlus((price - _gridPrice) / _gridPrice);
+        return _sum + (move * move);
+    }
+}
