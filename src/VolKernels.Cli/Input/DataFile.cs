@@ -130,7 +130,11 @@ internal sealed class DataFile
     }
 
     private bool IsLabel(int column) => column == _reader.Times.Date || column == _reader.Times.Time || Kind(column) is CellKind.Date or CellKind.Time
-        || (_columns.Length > 1 && (IsTimeCount(column) || _reader.Layout.IsCounter(column)));
+        || (_columns.Length > 1 && (IsTimeCount(column) || IsRowNumber(column)));
+
+    // Made-up prices may run 100, 101, 102 too, so it takes a start at 0 or 1, or a telling name.
+    private bool IsRowNumber(int column) => _reader.Layout.IsCounter(column) && (_reader.Layout.Cells(column).First() is "0" or "1"
+        || ColumnNames.Key(Names[column]) is "column1" or "unnamed0" or "index" or "indexlevel0" or "obs" or "row" or "id" or "t" or "n" or "no");
 
     // "data" is a date in Italian and Portuguese, and anything at all in English.
     private bool IsTimeCount(int column) => ColumnNames.NamesTime(Names[column]) && ColumnNames.Key(Names[column]) != "data" && Kind(column) == CellKind.Number
@@ -200,6 +204,7 @@ internal sealed class DataFile
     {
         if (_stamps.Value is not { } stamps)
         {
+            WarnOfUnreadDates();
             return CountsDown() ? Reversed() : null;
         }
 
@@ -230,6 +235,20 @@ internal sealed class DataFile
         Settings.Warn($"{_reader.Place(_fileLines[against], column)}: {ValueText.Exact(stamps[against].Clock)} is out of order, so the rows were sorted by date. "
             + "Check for a mistyped date, or give --date-column none to keep the file's order.");
         return order;
+    }
+
+    private void WarnOfUnreadDates()
+    {
+        foreach ((int column, string name) in Names.Index().Where(each => Settings.DateColumn is null && ColumnNames.NamesDate(each.Item)))
+        {
+            string first = _reader.Layout.Cells(column).FirstOrDefault("");
+            bool epoch = NumberText.TryParse(first, '.', out double count) && count >= TimeColumns.SmallestEpochCount;
+            if (epoch || Kind(column) == CellKind.Text)
+            {
+                Settings.Warn($"{Name}, column {Spelling.Quote(name)}: {Spelling.Quote(first)} is not read as a date, so its order and duplicates go unchecked. "
+                    + (epoch ? "If it counts from 1970, give --epoch s, ms, us or ns." : "The oldest row must be first. Write dates as 2024-01-31, or give --date-column none."));
+            }
+        }
     }
 
     /// <summary>Whether a column of years or of epoch counts, which is not read as dates, shows that the newest row is first.</summary>

@@ -70,9 +70,12 @@ internal sealed class Layout
     public IEnumerable<string> Cells(int column) => Data.Where(row => row.Kind(column) != CellKind.Missing && row.HasValue).Select(row => row[column]);
 
     /// <summary>Whether a column only numbers the rows.</summary>
-    public bool IsCounter(int column)
+    public bool IsCounter(int column) => Counts(Cells(column));
+
+    /// <summary>Whether cells are three or more consecutive whole numbers.</summary>
+    public static bool Counts(IEnumerable<string> cells)
     {
-        long?[] numbers = [.. Cells(column).Select(cell => long.TryParse(cell, out long number) ? number : (long?)null)];
+        long?[] numbers = [.. cells.Select(cell => long.TryParse(cell, out long number) ? number : (long?)null)];
         return numbers.Length > 2 && numbers.Zip(numbers.Skip(1), (a, b) => b - a).Distinct().ToArray() is [1 or -1];
     }
 
@@ -87,9 +90,12 @@ internal sealed class Layout
             && row.Kinds.Index().All(cell => cell.Item == CellKind.Missing || cell.Item == _kinds[cell.Index] || _kinds[cell.Index] is CellKind.Text or CellKind.Missing);
     }
 
-    private bool MayBeData(SampleRow row) => row.Kinds.All(kind => kind == CellKind.Missing)
+    // Where the other rows have dates, one with nothing in it is a row of units or a rule.
+    private bool MayBeData(SampleRow row) => (row.Kinds.All(kind => kind == CellKind.Missing) && !_kinds.Contains(CellKind.Date))
         || (!row.IsComment && row.Cells.Length >= _usualWidth && row.Kinds.Index().Any(cell => cell.Item is CellKind.Number or CellKind.Date && cell.Item == _kinds[cell.Index]))
-        || (_usualWidth == 1 && row[0] is [>= '0' and <= '9' or '-', ..] && !row[0].Contains(' ', StringComparison.Ordinal));
+        || IsSpoilt(row);
+
+    private bool IsSpoilt(SampleRow row) => _usualWidth == 1 && Cell.IsSpoiltNumber(row[0]);
 
     /// <summary>Of the rows above the data, the one that best names every column; of equals, the nearest.</summary>
     private int FindHeader(int firstClean)
@@ -99,7 +105,7 @@ internal sealed class Layout
 
         bool CouldName(SampleRow row) => row.Cells.Count(cell => cell.Length > 0) >= (filled > 2 ? 2 : 1)
             && !row.Kinds.Index().Any(cell => cell.Item == CellKind.Date && _kinds[cell.Index] == CellKind.Date)
-            && !row.Kinds.All(kind => kind == CellKind.Missing);
+            && !row.Kinds.All(kind => kind == CellKind.Missing) && !IsSpoilt(row);
 
         double Fitness(SampleRow row)
         {

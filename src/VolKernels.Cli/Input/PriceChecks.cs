@@ -11,7 +11,7 @@ internal static class PriceChecks
     /// </summary>
     public static bool LookLikePrices(ReadOnlySpan<double> values)
     {
-        int count = 0, positive = 0, smallSteps = 0;
+        int count = 0, positive = 0, smallSteps = 0, repeats = 0;
         double previous = double.NaN;
         foreach (double value in values)
         {
@@ -20,11 +20,13 @@ internal static class PriceChecks
                 count++;
                 positive += value > 0 ? 1 : 0;
                 smallSteps += Math.Abs(value - previous) < 0.2 * value ? 1 : 0;
+                repeats += value == previous ? 1 : 0;
                 previous = value;
             }
         }
 
-        return (count >= 30 && positive == count) || (count >= 3 && positive >= 0.9 * count && smallSteps >= 0.8 * (count - 1));
+        // A constant is no use as either, and is left to fail as a fit, which does not stop the other columns.
+        return repeats < count - 1 && ((count >= 30 && positive == count) || (count >= 3 && positive >= 0.9 * count && smallSteps >= 0.8 * (count - 1)));
     }
 
     /// <summary>Refuses a price that has no logarithm.</summary>

@@ -43,7 +43,7 @@ internal sealed class TableReader : IDisposable
         {
             if (_next != Layout.HeaderRow)
             {
-                Skipped("above the data", _sample[_next].Line);
+                Skipped(_next < Layout.HeaderRow ? $"above the header on line {_sample[Layout.HeaderRow].Line}" : "above the data", _sample[_next].Line);
             }
         }
     }
@@ -138,7 +138,7 @@ internal sealed class TableReader : IDisposable
     {
         if (_skipped.Count > 0)
         {
-            Settings.Note($"{File}: skipped {string.Join(", ", _skipped.Select(each => $"{Spelling.Count(each.Value.Count, "row")} {each.Key} ({(each.Value.Count > 1 ? "first on " : "")}line {each.Value.Line})"))}.");
+            Settings.Note($"{File}: skipped {string.Join(", ", _skipped.Select(each => $"{Spelling.Count(each.Value.Count, "row")} {each.Key} ({(each.Value.Count > 1 ? "from " : "")}line {each.Value.Line})"))}.");
             _skipped.Clear();
         }
     }
@@ -203,7 +203,9 @@ internal sealed class TableReader : IDisposable
         }
 
         // A row of totals has numbers, but a word where its date would be.
-        if (_firstDateColumn >= 0 && !Cell.IsMissing(this[_firstDateColumn]) && !this[_firstDateColumn].ContainsAnyInRange('0', '9'))
+        if (_firstDateColumn < 0
+            ? this[0].TrimEnd(':') is "Total" or "TOTAL" or "total" or "Totals" or "Sum" or "Average" or "Mean"
+            : !Cell.IsMissing(this[_firstDateColumn]) && !this[_firstDateColumn].ContainsAnyInRange('0', '9'))
         {
             return false;
         }
@@ -212,7 +214,7 @@ internal sealed class TableReader : IDisposable
         foreach (int column in _numericColumns)
         {
             ReadOnlySpan<char> cell = this[column];
-            if (NumberText.IsNumber(cell) || LooksLikeDamagedNumber(cell))
+            if (NumberText.IsNumber(cell) || Cell.IsSpoiltNumber(cell))
             {
                 return true;
             }
@@ -222,9 +224,6 @@ internal sealed class TableReader : IDisposable
 
         return allMissing && (_firstDateColumn < 0 ? Count >= Width : NumberText.IsNumber(this[_firstDateColumn]));
     }
-
-    private static bool LooksLikeDamagedNumber(ReadOnlySpan<char> cell) => !cell.Contains(' ')
-        && (cell.TrimStart("+-") is [>= '0' and <= '9', ..] or ['#', .., '!' or '?'] or ['i' or 'I', 'n', 'f'] or "Infinity");
 
     private void CheckRaggedRow()
     {

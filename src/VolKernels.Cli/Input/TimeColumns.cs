@@ -3,7 +3,7 @@ namespace VolKernels.Cli.Input;
 /// <summary>Where a file keeps its dates and, if it keeps them apart, its times of day. Either is -1 when there is none.</summary>
 internal readonly record struct TimeColumns(int Date, int Time)
 {
-    private const double SmallestEpochCount = 1e8;
+    public const double SmallestEpochCount = 1e8;
 
     public static TimeColumns Find(Layout layout, ColumnNames names, ReaderSettings settings)
     {

@@ -5,15 +5,11 @@ using VolKernels.Cli.Output;
 namespace VolKernels.Cli.Tests;
 
 /// <summary>A command with the shared options and any body, for testing what all commands stand on.</summary>
-internal sealed class ProbeCommand(Func<Invocation, int> body) : ICommand
+internal sealed class ProbeCommand : ICommand
 {
     private static readonly AsyncLocal<Action<Invocation>> Body = new();
 
-    private static readonly Application Host = new([new ProbeCommand(call =>
-    {
-        Body.Value!(call);
-        return ExitCode.Success;
-    })]);
+    private static readonly Lazy<Application> Host = new(() => new([new ProbeCommand()]));
 
     public static Option<int> Horizon { get; } = Options.Integer("--horizon", "Steps ahead.", 1, 1, Limits.Horizon);
 
@@ -35,7 +31,7 @@ internal sealed class ProbeCommand(Func<Invocation, int> body) : ICommand
     public static int Run(Terminal terminal, Action<Invocation> body, string[] arguments, CancellationToken cancellation = default)
     {
         Body.Value = body;
-        return Host.Execute(["probe", .. arguments], terminal, cancellation);
+        return Host.Value.Execute(["probe", .. arguments], terminal, cancellation);
     }
 
     /// <summary>Reads series from standard input and prints them as CSV without a name: the date, if any, and the return.</summary>
@@ -43,7 +39,11 @@ internal sealed class ProbeCommand(Func<Invocation, int> body) : ICommand
 
     public static ToolRun Dump(string input, params string[] arguments) => Dump(System.Text.Encoding.UTF8.GetBytes(input), arguments);
 
-    public int Run(Invocation call) => body(call);
+    public int Run(Invocation call)
+    {
+        Body.Value!(call);
+        return ExitCode.Success;
+    }
 
     private static void DumpSeries(Invocation call) =>
         call.Write(call.ReadSeries().Select(series => new Result { Rows = new ResultTable { { "date", series.Dates }, { "return", series.Returns } } }));

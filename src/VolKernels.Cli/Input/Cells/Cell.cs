@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Text.RegularExpressions;
 
 namespace VolKernels.Cli.Input;
 
@@ -12,7 +13,7 @@ internal enum CellKind
 }
 
 /// <summary>What the text of one cell stands for.</summary>
-internal static class Cell
+internal static partial class Cell
 {
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> MissingMarkers = FrozenSet.Create(
         StringComparer.OrdinalIgnoreCase,
@@ -27,6 +28,9 @@ internal static class Cell
         : DateText.TryParse(text, out _) ? CellKind.Date
         : TimeText.TryParse(text, out _, out _) ? CellKind.Time
         : CellKind.Text;
+
+    /// <summary>Whether text is more likely a spoilt number than a name or a note: an infinity, a spreadsheet error, or a decimal with something stuck to it.</summary>
+    public static bool IsSpoiltNumber(ReadOnlySpan<char> text) => SpoiltNumber().IsMatch(text);
 
     /// <summary>Removes padding, and the quotes around a cell.</summary>
     public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> text)
@@ -51,6 +55,9 @@ internal static class Cell
         // Spreadsheets mark a number that is kept as text with an apostrophe.
         return text is ['\'', '-' or (>= '0' and <= '9'), ..] ? text[1..] : text;
     }
+
+    [GeneratedRegex(@"^([+-]?([Ii]nf|INF|Infinity|∞)|#\S+[!?]|#{4,}|(\w+ )?\S{0,8}\d[.,．]\d\S{0,40})$")]
+    private static partial Regex SpoiltNumber();
 
     // Byte-order marks of joined files, zero-width and direction marks from web pages, and the end-of-file mark of DOS.
     private static ReadOnlySpan<char> Trim(ReadOnlySpan<char> text) => text.Trim().Trim("\uFEFF\u200B\u200E\u200F\u001A").Trim();

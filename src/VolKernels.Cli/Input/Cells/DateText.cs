@@ -135,7 +135,7 @@ internal static class DateText
             (Quarter, 2, 1) => new(b, (3 * a) - 2, 1, DateShape.Known),
             ( > 0, 2, 0) => new(a, word, b, DateShape.Known),
             ( > 0, 2, _) => new(DateParts.FullYear(b), word, a, DateShape.Known),
-            ( > 0, 1, _) => new(DateParts.FullYear(a), word, 1, DateShape.Known),
+            ( > 0, 1, _) when yearAt == 0 || text is [> '9', .., '-', _, _] => new(DateParts.FullYear(a), word, 1, DateShape.Known),
             _ => default,
         };
         return separated && parts != default;

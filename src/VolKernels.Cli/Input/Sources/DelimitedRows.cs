@@ -11,6 +11,7 @@ internal sealed class DelimitedRows(TextReader text, char delimiter, int skip) :
     private readonly bool _splitBySep = delimiter is not (' ' or NoDelimiter);
     private readonly List<Range> _cells = [];
     private SepReader? _reader;
+    private int _nextLine = skip + 1;
 
     public override char? Delimiter => delimiter;
 
@@ -55,14 +56,17 @@ internal sealed class DelimitedRows(TextReader text, char delimiter, int skip) :
         }
 
         SepReader.Row row = _reader.Current;
-        Line = skip + row.LineNumberFrom;
+
+        // Without a header, Sep reports the first row as starting where it ends, so the start is taken from the row before.
+        Line = _nextLine;
+        _nextLine = skip + row.LineNumberToExcl;
         if (!_splitBySep)
         {
             Split(row.Span, delimiter, _cells);
         }
 
         Count = _splitBySep ? row.ColCount : _cells.Count;
-        if (row.LineNumberToExcl - row.LineNumberFrom > 1)
+        if (_nextLine - Line > 1)
         {
             RefuseStrayQuote(row);
         }

@@ -20,6 +20,15 @@ internal static class DelimiterGuess
 
         char best = Candidates.MaxBy(delimiter => Score(lines, delimiter));
 
+        // 1 100.5, 2 101.5, 3 99.5 are numbered rows, not thousands.
+        foreach (char delimiter in best == DelimitedRows.NoDelimiter ? ", " : "")
+        {
+            if (Layout.Counts(lines.Where(line => char.IsAsciiDigit(line[0]) && line.Contains(delimiter, StringComparison.Ordinal)).Select(line => line.Split(delimiter)[0])))
+            {
+                return delimiter;
+            }
+        }
+
         // Without a header, 0,125 is either two whole numbers or one with a decimal comma, and 1,234.5 either two numbers or one.
         // No whole number has a leading zero or is minus zero. Otherwise there are two columns, and the user is asked to choose.
         bool oneNumber = best == ',' && lines.TrueForAll(line => NumberText.IsNumber(line) || Cell.IsMissing(line));

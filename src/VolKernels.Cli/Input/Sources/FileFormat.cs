@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text;
-using System.Text.Unicode;
 
 namespace VolKernels.Cli.Input;
 
@@ -71,7 +70,7 @@ internal static class FileFormat
 
     private static DelimitedRows OpenText(PeekedStream stream, ReaderSettings settings)
     {
-        Encoding encoding = settings.Encoding is string name ? Named(name) : Detect(stream.Head, stream.HeadIsWhole);
+        Encoding encoding = settings.Encoding is string name ? Named(name) : Detect(stream.Head) ?? Guess(stream.Head, settings);
         string head = encoding.GetString(stream.Head).TrimStart('\uFEFF');
         ReadOnlySpan<char> start = head.AsSpan(0, Math.Min(head.Length, 4096)).TrimStart();
         if (start.Contains('\0'))
@@ -88,17 +87,28 @@ internal static class FileFormat
         return new DelimitedRows(new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, 1 << 16), delimiter, settings.Skip);
     }
 
-    private static Encoding Detect(ReadOnlySpan<byte> head, bool isWhole) => head switch
+    private static Encoding? Detect(ReadOnlySpan<byte> head) => head switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
         [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
         [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-
-        // The head may end inside a character, so it is judged up to its last ASCII byte.
-        _ => Utf8.IsValid(isWhole ? head : head[..(head.LastIndexOfAnyInRange<byte>(0, 0x7F) + 1)]) ? Encoding.UTF8 : Named("windows-1252"),
+        _ => Ascii.IsValid(head) ? Encoding.UTF8 : null,
     };
+
+    // Text in a code page is rarely valid UTF-8 by chance, and one stray byte should not garble a file that otherwise is.
+    private static Encoding Guess(ReadOnlySpan<byte> head, ReaderSettings settings)
+    {
+        string text = Encoding.UTF8.GetString(head);
+        if (2 * text.AsSpan().Count('\uFFFD') < text.Count(c => !char.IsAscii(c)))
+        {
+            return Encoding.UTF8;
+        }
+
+        settings.Note("the text is not UTF-8, so it is read as Windows-1252. If names look wrong, give --encoding.");
+        return Named("windows-1252");
+    }
 
     private static Encoding Named(string name)
     {
