@@ -71,7 +71,7 @@ internal sealed class DataFile
             {
                 values[row] = Cell.IsMissing(cell) ? double.NaN : throw FileError(row, column, DecimalMarks.Complaint(cell, mark));
             }
-            else if (values[row] != 0 && cell.Contains('%') != (percent ??= cell.Contains('%')))
+            else if (values[row] != 0 && NumberText.IsPercent(cell) != (percent ??= NumberText.IsPercent(cell)))
             {
                 throw FileError(row, column, $"{Spelling.Quote(cell.ToString())} and the cells above it differ in having a percent sign, so their units may differ a hundredfold. Write them all in one way.");
             }

@@ -9,6 +9,7 @@ internal sealed class SeriesReader(DataFile file, IReadOnlyList<string> chosen, 
 {
     private const int MostMessages = 5;
 
+    private readonly int[] _everyRow = [.. Enumerable.Range(0, file.RowCount)];
     private readonly List<string> _notes = [];
     private readonly List<string> _warnings = [];
 
@@ -102,7 +103,7 @@ internal sealed class SeriesReader(DataFile file, IReadOnlyList<string> chosen, 
     private Series Build(string name, double[] values, Dictionary<string, double[]> extras)
     {
         int lead = ArePrices ? 1 : 0;
-        int[] rows = [.. Enumerable.Range(0, values.Length).Where(row => !double.IsNaN(values[row]))];
+        int[] rows = values.AsSpan().Contains(double.NaN) ? Array.FindAll(_everyRow, row => !double.IsNaN(values[row])) : _everyRow;
         if (rows.Length < values.Length)
         {
             int line = file.Lines.Where((_, row) => double.IsNaN(values[row])).Min();
@@ -120,7 +121,7 @@ internal sealed class SeriesReader(DataFile file, IReadOnlyList<string> chosen, 
             throw new UsageException($"{file.Name}, column {Spelling.Quote(name)} has too few values to give a return.");
         }
 
-        int[] ends = rows[Math.Min(lead, rows.Length)..];
+        int[] ends = ArePrices && rows.Length > 0 ? rows[1..] : rows;
         double[] kept = Pick(values, rows);
         return new Series
         {

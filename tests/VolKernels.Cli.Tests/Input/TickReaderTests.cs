@@ -17,7 +17,13 @@ public class TickReaderTests
     [InlineData("2018.01.02D09:30:00.000000100", "2018-01-02T09:30:00.0000001")]
     [InlineData("1/22/2018 12:05:01 AM", "2018-01-22T00:05:01")]
     [InlineData("2 Jan 2018 4:00 pm", "2018-01-02T16:00:00")]
-    public void A_timestamp_is_an_instant_or_a_clock_reading(string text, string expected) => Assert.Equal($"{expected},1.5,", Dump($"DT,PRICE,SIZE\n{text},1.5,100\n").Lines[1]);
+    public void A_timestamp_is_an_instant_or_a_clock_reading(string text, string expected) =>
+        Assert.Equal([$"{expected},1.5,", $"{expected},2,"], Dump($"DT,PRICE,SIZE\n{text},1.5,100\n{text},2,100\n").Lines[1..]);
+
+    [Fact]
+    public void Rows_in_the_same_minute_keep_their_own_seconds_and_offsets() => Assert.Equal(
+        ["2018-01-02T09:30:01.5Z,1,", "2018-01-02T08:30:59.25Z,2,", "2018-01-02T21:30:07Z,3,", "2018-01-02T09:30:08Z,4,"],
+        Dump("dt,price\n2018-01-02 09:30:01.5Z,1\n2018-01-02 09:30:59.25+01:00,2\n2018-01-02 09:30:07 PM UTC,3\n2018-01-02 09:30:08Z,4\n").Lines[1..]);
 
     [Theory]
     [InlineData("1514903400.125", "s")]

@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace VolKernels.Cli.Input;
@@ -33,13 +34,12 @@ internal static partial class Cell
     public static bool IsSpoiltNumber(ReadOnlySpan<char> text) => SpoiltNumber().IsMatch(text);
 
     /// <summary>Removes padding, and the quotes around a cell.</summary>
-    public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> text)
-    {
-        if (text is [> '=' or (>= '-' and <= '9'), .., > '\'' and < '\u007F'] && text[0] < '\u007F')
-        {
-            return text;
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> text) =>
+        text.IsEmpty || (char.IsBetween(text[0], '(', '~') && char.IsBetween(text[^1], '(', '~')) ? text : Unwrap(text);
 
+    private static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> text)
+    {
         text = Trim(text);
         if (text is ['=', '"', .., '"'])
         {

@@ -14,10 +14,15 @@ internal sealed class DateReader
 {
     // Spreadsheet day numbers are recognised from 1927 to 2119, where no row counter is likely to start.
     private const double FirstSerial = 10_000, LastSerial = 80_000;
+    private const int IsoMinuteLength = 17;
     private static readonly DateTime SerialOrigin = new(1899, 12, 30);
 
     private readonly DateOrder _order;
     private readonly decimal _ticksPerUnit;
+
+    // Ticks come by the thousand within a minute, so the last ISO minute that was read in full is remembered.
+    private readonly char[] _minuteText = new char[IsoMinuteLength];
+    private long _minuteTicks;
 
     private DateReader(DateOrder order, decimal ticksPerUnit = 0) => (_order, _ticksPerUnit) = (order, ticksPerUnit);
 
@@ -36,9 +41,21 @@ internal sealed class DateReader
     /// <summary>Reads a date and, if the file keeps that apart, a time of day.</summary>
     public bool TryRead(ReadOnlySpan<char> date, ReadOnlySpan<char> time, out Timestamp stamp)
     {
+        if (_minuteTicks > 0 && time.IsEmpty && date.StartsWith(_minuteText) && TimeText.TryParseSeconds(date[IsoMinuteLength..], out long within, out TimeSpan? zone))
+        {
+            stamp = new(new DateTime(_minuteTicks + within), zone);
+            return true;
+        }
+
         if (!TryRead(date, out stamp))
         {
             return false;
+        }
+
+        if (date is [_, _, _, _, '-', _, _, '-', _, _, 'T' or ' ', _, _, ':', _, _, ':', .. var seconds] && TimeText.TryParseSeconds(seconds, out within, out _))
+        {
+            date[..IsoMinuteLength].CopyTo(_minuteText);
+            _minuteTicks = stamp.Clock.Ticks - within;
         }
 
         if (time.IsEmpty)

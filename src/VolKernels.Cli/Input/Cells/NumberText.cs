@@ -15,6 +15,8 @@ internal static class NumberText
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, '.', out _) || TryParse(text, ',', out _);
 
+    public static bool IsPercent(ReadOnlySpan<char> number) => number is not ([>= '0' and <= '9', .., >= '0' and <= '9'] or ['-', >= '0' and <= '9', .., >= '0' and <= '9']) && number.Contains('%');
+
     /// <summary>The only decimal mark under which the text is a number, or null when both or neither will do.</summary>
     public static char? MarkShownBy(ReadOnlySpan<char> text) => (TryParse(text, '.', out _), TryParse(text, ',', out _)) switch
     {

@@ -27,7 +27,15 @@ internal sealed class TextColumn
             _used = 0;
         }
 
-        _used += Encoding.UTF8.GetBytes(cell, _block.AsSpan(_used));
+        // Cells are a few ASCII characters as a rule, too short to repay a call to the encoder.
+        Span<byte> free = _block.AsSpan(_used);
+        int ascii = 0;
+        for (; ascii < cell.Length && char.IsAscii(cell[ascii]); ascii++)
+        {
+            free[ascii] = (byte)cell[ascii];
+        }
+
+        _used += ascii == cell.Length ? ascii : Encoding.UTF8.GetBytes(cell, free);
         _block[_used++] = Terminator;
         _longest = Math.Max(_longest, cell.Length);
     }
@@ -55,9 +63,23 @@ internal sealed class TextColumn
                 _rest = _next < column._full.Count ? column._full[_next] : column._block.AsSpan(0, column._used);
             }
 
-            int end = _rest.IndexOf(Terminator);
-            Current = _text.AsSpan(0, Encoding.UTF8.GetChars(_rest[..end], _text));
-            _rest = _rest[(end + 1)..];
+            ReadOnlySpan<byte> rest = _rest;
+            Span<char> text = _text;
+            int end = 0;
+            for (; rest[end] < 0x80; end++)
+            {
+                text[end] = (char)rest[end];
+            }
+
+            int length = end;
+            if (rest[end] != Terminator)
+            {
+                end = rest.IndexOf(Terminator);
+                length = Encoding.UTF8.GetChars(rest[..end], text);
+            }
+
+            Current = text[..length];
+            _rest = rest[(end + 1)..];
             return true;
         }
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace VolKernels.Cli.Input;
 
 /// <summary>Reads a time of day: 9:30, 09:30:00.125 or 4:00 PM, with or without Z, UTC or an offset. Digits beyond 100 ns are dropped.</summary>
@@ -23,20 +25,37 @@ internal static class TimeText
             && Finish(text, hour, minute, second, out ticks, out offset);
     }
 
-    private static bool Finish(ReadOnlySpan<char> text, int hour, int minute, int second, out long ticks, out TimeSpan? offset)
+    /// <summary>Reads what follows the minutes on a 24-hour clock, such as 07.125Z.</summary>
+    public static bool TryParseSeconds(ReadOnlySpan<char> text, out long ticks, out TimeSpan? offset)
     {
-        (ticks, offset) = (0, null);
-        if (text is ['.' or ',', >= '0' and <= '9', ..])
-        {
-            int i = 1;
-            for (int unit = 1_000_000; i < text.Length && char.IsAsciiDigit(text[i]); i++, unit /= 10)
-            {
-                ticks += (text[i] - '0') * unit;
-            }
+        offset = null;
+        bool read = TakeNumber(ref text, 2, out int second);
+        ticks = (second * TimeSpan.TicksPerSecond) + TakeFraction(ref text);
+        return read && second < 60 && (text.IsEmpty || TryParseZone(text, out offset));
+    }
 
-            text = text[i..];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int TakeFraction(ref ReadOnlySpan<char> text)
+    {
+        if (text is not ['.' or ',', >= '0' and <= '9', ..])
+        {
+            return 0;
         }
 
+        ReadOnlySpan<int> units = [0, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
+        int ticks = 0, i = 1;
+        for (; i < text.Length && char.IsAsciiDigit(text[i]); i++)
+        {
+            ticks += i < units.Length ? (text[i] - '0') * units[i] : 0;
+        }
+
+        text = text[i..];
+        return ticks;
+    }
+
+    private static bool Finish(ReadOnlySpan<char> text, int hour, int minute, int second, out long ticks, out TimeSpan? offset)
+    {
+        (ticks, offset) = (TakeFraction(ref text), null);
         text = text.TrimStart();
         if (text is ['a' or 'A' or 'p' or 'P', 'm' or 'M', ..])
         {
@@ -78,6 +97,7 @@ internal static class TimeText
         return found;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TakeNumber(ref ReadOnlySpan<char> text, int leastDigits, out int value)
     {
         int digits = text is [>= '0' and <= '9', >= '0' and <= '9', ..] ? 2 : text is [>= '0' and <= '9', ..] ? 1 : 0;
