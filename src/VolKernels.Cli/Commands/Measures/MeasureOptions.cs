@@ -1,0 +1,33 @@
+using System.CommandLine;
+using VolKernels.Statistics;
+
+namespace VolKernels.Cli.Commands;
+
+/// <summary>What the commands that measure volatility have in common.</summary>
+internal static class MeasureOptions
+{
+    public static readonly Option<double> PeriodsPerYear = Options.Number("--periods-per-year", "The rows or sessions in a year, for annualizing; 1 leaves volatility per period.", Returns.TradingDaysPerYear);
+
+    public static double Periods(Invocation call) => call.Get(PeriodsPerYear) is > 0 and double periods ? periods : throw new UsageException("--periods-per-year must be positive.");
+
+    /// <summary>Refuses an option that would otherwise be ignored.</summary>
+    public static void Refuse(Invocation call, string when, params IEnumerable<Option> options)
+    {
+        if (options.FirstOrDefault(call.Has) is { } option)
+        {
+            throw new UsageException($"{option.Name} has no meaning {when}.");
+        }
+    }
+
+    /// <summary>The rows on which every column has a value. The others are counted on standard error.</summary>
+    public static int[] CompleteRows(Invocation call, DataFile file, params double[][] columns)
+    {
+        ILookup<bool, int> rows = Enumerable.Range(0, file.RowCount).ToLookup(row => Array.TrueForAll(columns, column => !double.IsNaN(column[row])));
+        if (rows[false].Any())
+        {
+            call.Note($"{file.Name}: skipped {Spelling.Count(rows[false].Count(), "row")} with a missing value (first on line {rows[false].Min(row => file.Lines[row])}).");
+        }
+
+        return [.. rows[true]];
+    }
+}

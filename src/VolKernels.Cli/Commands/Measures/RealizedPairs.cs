@@ -1,0 +1,87 @@
+using System.CommandLine;
+using VolKernels.Measures;
+
+namespace VolKernels.Cli.Commands;
+
+/// <summary>Realized covariance and beta. The ticks are held in memory, because a file may list one symbol after another.</summary>
+internal static class RealizedPairs
+{
+    private const int MostJointSymbols = 500;
+
+    private static readonly Option<bool> Covariance = Options.Flag("--covariance", "Print each day's covariance matrix instead, at refresh times at least --interval apart.");
+    private static readonly Option<string?> Market = Options.Text("--market", "Print each symbol's daily covariance and beta against this symbol instead.");
+
+    public static Option[] All => [Covariance, Market];
+
+    public static ResultTable Measure(Invocation call, TickReader ticks, string[] chosen, TradingSession session, TimeSpan interval)
+    {
+        string? market = call.Get(Market);
+        if (market is not null)
+        {
+            MeasureOptions.Refuse(call, "with --market", Covariance);
+        }
+
+        Trades[] assets = Read(call, ticks, market is null || chosen.Length == 0 ? chosen : [.. chosen, market]);
+        if (assets.Length < 2 || (market is null && assets.Length > MostJointSymbols))
+        {
+            throw new UsageException($"{ticks.Name} gives {Spelling.Count(assets.Length, "symbol")}, and a covariance needs from 2 to {MostJointSymbols}. See --symbol-column and --symbol.");
+        }
+
+        // Against a market each pair has its own refresh times, so that one thinly traded symbol does not slow the others.
+        Trades? index = market is null ? null : Array.Find(assets, asset => asset.Name == market)
+            ?? throw new UsageException($"{ticks.Name} has no symbol {Spelling.Quote(market)}. Its symbols are {Spelling.List(assets.Select(asset => asset.Name))}.");
+        Trades[][] groups = index is null ? [assets] : [.. assets.Where(asset => asset != index).Select(asset => new[] { asset, index })];
+        IReadOnlyList<RealizedCovariance>[] days = Array.ConvertAll(groups, group => Daily(call, ticks, group, session, interval));
+        return days.All(list => list.Count == 0) ? throw SessionOptions.NothingInSession(call, ticks) : new(
+            $"Covariances of log returns between refresh times at least {SessionOptions.Text(interval)} apart",
+            ["symbol", "against", "date", "returns", "variance", "covariance", "correlation", "beta"],
+            from pair in groups.Zip(days)
+            from day in pair.Second
+            from i in Enumerable.Range(0, index is null ? assets.Length : 1)
+            from j in Enumerable.Range(0, day.AssetCount)
+            where i != j
+            select new object?[] { pair.First[i].Name, pair.First[j].Name, day.Date, day.ReturnCount, day.Covariance(i, i), day.Covariance(i, j), day.Correlation(i, j), day.Beta(i, j) });
+    }
+
+    private static Trades[] Read(Invocation call, TickReader ticks, string[] chosen)
+    {
+        var bySymbol = new SymbolMap<Trades>(ticks, chosen, name => new(name));
+        int held = 0;
+        SessionOptions.ReadFirst(call, ticks);
+        do
+        {
+            if (bySymbol.Current() is { } trades)
+            {
+                trades.Ticks.Add(++held <= Limits.Rows
+                    ? (ticks.Time, ticks.Price, ticks.Line)
+                    : throw ticks.Error($"a covariance takes at most {Spelling.Count(Limits.Rows, "tick")}. Split the file by date, or choose with --symbol."));
+            }
+        }
+        while (ticks.Read());
+        return bySymbol.Sorted();
+    }
+
+    private static IReadOnlyList<RealizedCovariance> Daily(Invocation call, TickReader ticks, Trades[] group, TradingSession session, TimeSpan interval)
+    {
+        try
+        {
+            return RealizedCovariance.Daily(
+                Array.ConvertAll(group, asset => asset.Ticks.Select(tick => tick.Time).ToArray()),
+                Array.ConvertAll(group, asset => asset.Ticks.Select(tick => tick.Price).ToArray()),
+                session,
+                interval,
+                call.CancellationToken);
+        }
+        catch (TickException error)
+        {
+            throw new UsageException($"{ticks.Name}, line {group[error.Asset].Ticks[(int)error.Index].Line}: {error.Problem}.", error);
+        }
+    }
+
+    private sealed class Trades(string name)
+    {
+        public string Name => name;
+
+        public List<(DateTime Time, double Price, int Line)> Ticks { get; } = [];
+    }
+}
