@@ -1,12 +1,13 @@
 namespace VolKernels.Measures;
 
-/// <summary>Turns one asset's timestamps into UTC ticks, and checks its ticks. It consults the zone once a minute at most.</summary>
+/// <summary>Turns one asset's timestamps into UTC ticks, and checks its ticks. It remembers the zone's answer for as long as that is sure to hold.</summary>
 internal struct TickClock(TradingSession session)
 {
     // The session's arithmetic looks a few days either way.
     private const long Margin = 7 * TimeSpan.TicksPerDay;
 
-    private long _minute;
+    private long _knownFrom;
+    private ulong _knownFor;
     private long _earlierOffset;
     private long _laterOffset;
     private DateTime _lastTime;
@@ -26,7 +27,7 @@ internal struct TickClock(TradingSession session)
 
         if (time.Kind == DateTimeKind.Unspecified)
         {
-            if ((ulong)(instant - _minute) >= TimeSpan.TicksPerMinute && !LookUp(instant))
+            if ((ulong)(instant - _knownFrom) >= _knownFor && !LookUp(instant))
             {
                 return Skipped(time);
             }
@@ -66,7 +67,8 @@ internal struct TickClock(TradingSession session)
             return false;
         }
 
-        (_minute, _earlierOffset, _laterOffset) = (wall - (wall % TimeSpan.TicksPerMinute), earlier, later);
+        long span = session.IsSteadyAround(wall) ? 8 * TimeSpan.TicksPerHour : TimeSpan.TicksPerMinute;
+        (_knownFrom, _knownFor, _earlierOffset, _laterOffset) = (wall - (wall % span), (ulong)span, earlier, later);
         return true;
     }
 }

@@ -53,6 +53,9 @@ public sealed class TradingSession
         return beforeHolds || afterHolds;
     }
 
+    /// <summary>Whether the clocks keep one offset for at least ten hours either side of a time on them.</summary>
+    internal bool IsSteadyAround(long wall) => OffsetAt(wall - TimeSpan.TicksPerDay) == OffsetAt(wall + TimeSpan.TicksPerDay);
+
     // A skipped time is read with the offset from before the change, which moves it forward by the gap.
     private long FirstInstantFrom(long wall)
     {

@@ -27,6 +27,6 @@ public class PinnedMeasuresTests
             SeriesTests.ArchLm(r, 5).F.PValue, SeriesTests.LjungBox(r, 10).PValue, SampleMoments.Of(r).Kurtosis, NyblomTest.Of(r, 2).Joint!.PValue,
         ];
         Assert.All(results, value => Assert.True(double.IsFinite(value)));
-        Assert.Equal("PINNED", Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(results.AsSpan())))[..16]);
+        Assert.Equal("A4460BD0D8554FC3", Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(results.AsSpan())))[..16]);
     }
 }
