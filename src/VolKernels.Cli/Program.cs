@@ -25,6 +25,9 @@ void Stop(PosixSignalContext context)
     {
         Thread.Sleep(TimeSpan.FromSeconds(1));
         OutputFile.DiscardUnfinished();
+
+        // A progress bar may have hidden the cursor.
+        Console.Error.WriteLine(Console.IsErrorRedirected ? "Interrupted." : "\e[?25hInterrupted.");
         Environment.Exit(ExitCode.Interrupted);
     })
     { IsBackground = true }.Start();

@@ -34,6 +34,9 @@ internal sealed class ColumnNames
 
     public static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant() is { Length: > 0 } key ? key : name;
 
+    /// <summary>Whether a word is a common name for a column, which tells a header from a title or a bad cell next to it.</summary>
+    public static bool IsUsual(string name) => NamesDate(name) || Key(name) is "return" or "returns" or "ret" or "r" or "close" or "price" or "value";
+
     /// <summary>Whether a name says that its column tells when a row was observed.</summary>
     public static bool NamesTime(string name) => NamesDate(name) || Key(name) is "time" or "ts" or "epoch" or "unix" or "unixtime" or "opentime" or "period" or "year" or "month" or "week";
 

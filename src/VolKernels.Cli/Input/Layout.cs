@@ -41,7 +41,7 @@ internal sealed class Layout
 
         // Rows with gaps or bad cells between the header and the first clean row are data too, and are judged as such later.
         FirstDataRow = Math.Max(firstClean, HeaderRow + 1);
-        while (FirstDataRow - 1 > HeaderRow && (source.StartsWithHeader || MayBeData(rows[FirstDataRow - 1])))
+        while (FirstDataRow - 1 > HeaderRow && (source.StartsWithHeader || MayBeData(rows[FirstDataRow - 1]) || IsStrayWord(rows[FirstDataRow - 1])))
         {
             FirstDataRow--;
         }
@@ -60,9 +60,9 @@ internal sealed class Layout
 
     public IEnumerable<SampleRow> Data => _rows.Skip(FirstDataRow);
 
-    /// <summary>The commonest kind of cell that is not missing. On a tie, values beat text.</summary>
+    /// <summary>The commonest kind of cell that is not missing. A date counts thrice, so that the notes of a short file cannot outvote it, and on a tie values beat text.</summary>
     public static CellKind Vote(IEnumerable<CellKind> kinds) =>
-        kinds.Where(kind => kind != CellKind.Missing).CountBy(kind => kind).DefaultIfEmpty().MaxBy(count => (count.Value, -(int)count.Key)).Key;
+        kinds.Where(kind => kind != CellKind.Missing).CountBy(kind => kind).DefaultIfEmpty().MaxBy(count => (count.Value * (count.Key == CellKind.Date ? 3 : 1), -(int)count.Key)).Key;
 
     public CellKind Kind(int column) => column < _kinds.Length ? _kinds[column] : CellKind.Missing;
 
@@ -95,6 +95,8 @@ internal sealed class Layout
         || (!row.IsComment && row.Cells.Length >= _usualWidth && row.Kinds.Index().Any(cell => cell.Item is CellKind.Number or CellKind.Date && cell.Item == _kinds[cell.Index]))
         || IsSpoilt(row);
 
+    private bool IsStrayWord(SampleRow row) => _usualWidth == 1 && row[0] is [var first, ..] && char.IsLetter(first) && ColumnNames.Key(row[0]) is not ("percent" or "pct" or "usd" or "eur");
+
     private bool IsSpoilt(SampleRow row) => _usualWidth == 1 && Cell.IsSpoiltNumber(row[0]);
 
     /// <summary>Of the rows above the data, the one that best names every column; of equals, the nearest.</summary>
@@ -104,16 +106,22 @@ internal sealed class Layout
         return Enumerable.Range(0, Math.Max(firstClean, 0)).Where(i => CouldName(_rows[i])).DefaultIfEmpty(-1).MaxBy(i => i < 0 ? default : (Fitness(_rows[i]), i));
 
         bool CouldName(SampleRow row) => row.Cells.Count(cell => cell.Length > 0) >= (filled > 2 ? 2 : 1)
-            && !row.Kinds.Index().Any(cell => cell.Item == CellKind.Date && _kinds[cell.Index] == CellKind.Date)
+            && !HoldsObservation(row)
             && !row.Kinds.All(kind => kind == CellKind.Missing) && !IsSpoilt(row);
 
         double Fitness(SampleRow row)
         {
             int names = row.Cells.Where(cell => cell.Length > 0).Distinct().Count() + (row[0].Length == 0 ? 1 : 0);
             int misfit = names < filled ? filled - names : Math.Max(0, names - _usualWidth);
-            return -misfit - (row[0].Length == 0 ? 0.25 : 0) - (MayBeData(row) ? 0.5 : 0) - (row.IsComment ? 0.1 : 0);
+            bool usual = row.Cells.Any(ColumnNames.IsUsual) && _rows.Any(next => next.Line == row.Line + 1);
+            return -misfit - (row[0].Length == 0 ? 0.25 : 0) - (MayBeData(row) ? 0.5 : 0) - (row.IsComment ? 0.1 : 0) + (usual ? 0.2 : 0);
         }
     }
+
+    // Columns may be named by numbers, such as tickers or maturities, but only beside a name for the dates.
+    private bool HoldsObservation(SampleRow row) => Array.IndexOf(_kinds, CellKind.Date) is var dates and >= 0
+        ? row.Kind(dates) == CellKind.Date || row[dates] is [>= '0' and <= '9', _, _, _, _, ..]
+        : row.Kinds.Index().Any(cell => cell.Item == CellKind.Number && row[cell.Index].AsSpan().ContainsAny('.', ','));
 
     private string[] Align(SampleRow header, char? delimiter)
     {

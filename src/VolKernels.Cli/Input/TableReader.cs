@@ -205,7 +205,7 @@ internal sealed class TableReader : IDisposable
         // A row of totals has numbers, but a word where its date would be.
         if (_firstDateColumn < 0
             ? this[0].TrimEnd(':') is "Total" or "TOTAL" or "total" or "Totals" or "Sum" or "Average" or "Mean"
-            : !Cell.IsMissing(this[_firstDateColumn]) && !this[_firstDateColumn].ContainsAnyInRange('0', '9'))
+            : IsProse(this[_firstDateColumn]))
         {
             return false;
         }
@@ -224,6 +224,9 @@ internal sealed class TableReader : IDisposable
 
         return allMissing && (_firstDateColumn < 0 ? Count >= Width : NumberText.IsNumber(this[_firstDateColumn]));
     }
+
+    private static bool IsProse(ReadOnlySpan<char> cell) =>
+        !Cell.IsMissing(cell) && (!cell.ContainsAnyInRange('0', '9') || (!char.IsAsciiDigit(cell[0]) && cell.Contains(' ')));
 
     private void CheckRaggedRow()
     {

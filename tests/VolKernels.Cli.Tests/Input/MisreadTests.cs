@@ -16,6 +16,8 @@ public class MisreadTests
     [InlineData("a,b\n1.5,2\n-1,3", "'a', 'b'", "--column")]
     [InlineData("d,r\n2024-01-02,x\n2024-01-03,-1\n2024-01-04,2", "line 2, column 'r'", "'x' is not a finite number")]
     [InlineData("2024-01-02,x\n2024-01-03,-1\n2024-01-04,2", "line 1, column 'column2'", "'x'")]
+    [InlineData("2024-01-0x,5\n2024-01-03,-1\n2024-01-04,2", "line 1, column 'column1'", "'2024-01-0x'")]
+    [InlineData("return\nabc\n-1\n2", "line 2, column 'return'", "'abc'")]
     [InlineData("r\ninf\n-1\n2", "line 2, column 'r'", "'inf'")]
     [InlineData("r\n#DIV/0!\n-1\n2", "line 2, column 'r'", "'#DIV/0!'")]
     [InlineData("r\nabout 0.25\n-1\n2", "line 2, column 'r'", "'about 0.25'")]
