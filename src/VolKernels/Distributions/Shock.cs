@@ -11,6 +11,8 @@ internal readonly record struct Shock(Distribution Distribution, Dual Nu, Dual X
 {
     public SymmetricLaw Law => Distribution.Law;
 
+    public Density Density => new(Distribution, Nu.Value, Xi.Value);
+
     public Skew Skew
     {
         [MethodImpl(Hot.Loop)]

@@ -68,6 +68,10 @@ internal readonly struct Dual
 
     public static Dual LogGamma(in Dual x) => x.Chain(GammaFunctions.LogGamma(x.Value), GammaFunctions.Digamma(x.Value));
 
+    /// <summary>The derivative in one direction, from 0 to 7.</summary>
+    [MethodImpl(Hot.Inline)]
+    public double Derivative(int direction) => Element(ref Unsafe.AsRef(in Tangent), direction);
+
     /// <summary>f(this), given f and f′ at <see cref="Value"/>.</summary>
     [MethodImpl(Hot.Inline)]
     public Dual Chain(double value, double derivative) => new(value, Tangent * All(derivative));

@@ -29,6 +29,10 @@ internal static class Simd
     [MethodImpl(Hot.Inline)]
     public static bool Any(Lanes mask) => mask.AsUInt64() != Vector512<ulong>.Zero;
 
+    /// <summary>One lane of a vector in memory. It is cheaper than an indexer when the lane is not a constant.</summary>
+    [MethodImpl(Hot.Inline)]
+    public static ref double Element(ref Lanes vector, int lane) => ref Unsafe.Add(ref Unsafe.As<Lanes, double>(ref vector), lane & (Width - 1));
+
     /// <summary>The sum of the lanes in a fixed order.</summary>
     [MethodImpl(Hot.Inline)]
     public static double Sum(Lanes x)

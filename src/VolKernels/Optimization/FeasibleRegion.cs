@@ -19,6 +19,20 @@ internal sealed class FeasibleRegion(int dimension, int constraints)
 
     public double[] Jacobian { get; } = new double[constraints * dimension];
 
+    public bool IsFeasible
+    {
+        get
+        {
+            bool feasible = true;
+            foreach (double value in Values)
+            {
+                feasible &= value <= 0;
+            }
+
+            return feasible;
+        }
+    }
+
     public Span<double> Row(int constraint) => Jacobian.AsSpan(constraint * dimension, dimension);
 
     public bool IsActive(int constraint) => Values[constraint] >= -ActiveTolerance;

@@ -1,0 +1,284 @@
+using VolKernels.Kernels;
+using VolKernels.Optimization;
+
+namespace VolKernels.Estimation;
+
+/// <summary>
+/// Estimates any model. It starts from the best of the models nested in it, so that it cannot fit worse than they do,
+/// and from a spread of other starts unless the plain GARCH(1,1) of the same data was clear-cut.
+/// </summary>
+internal sealed class GeneralEstimator : IEstimator
+{
+    private const double Tolerance = 1e-11;
+
+    // On shorter series even a clear-cut GARCH(1,1) says little about the maxima of a richer model.
+    private const int LongSeries = 1500;
+
+    private readonly LikelihoodProblem _problem;
+    private readonly MultiStart _search;
+    private readonly ZeroResidualSearch _zeroResidual;
+    private readonly Garch11Estimator? _seed;
+    private readonly (IEstimator Estimator, int[] Positions)[] _nested;
+    private readonly double[] _parameters;
+    private readonly double[] _start;
+    private readonly double[] _x;
+    private readonly bool _thorough;
+    private double _looseTolerance = MultiStart.Careful;
+
+    public GeneralEstimator(ModelStructure model, Tape tape, FitOptions options, Garch11Estimator? seed, IEnumerable<IEstimator> nested)
+    {
+        (Model, _seed, _thorough) = (model, seed, options.Search == SearchEffort.Thorough);
+        _problem = new LikelihoodProblem(model, tape, options);
+        _search = new MultiStart(_problem, _problem.Space.Dimension);
+        _zeroResidual = new ZeroResidualSearch(_problem, _search);
+        _nested = [.. nested.Select(estimator => (estimator, estimator.Model.Names.Select(model.IndexOf).ToArray()))];
+        (_parameters, _start, _x) = (new double[model.Count], new double[model.Count], new double[_problem.Space.Dimension]);
+    }
+
+    public ModelStructure Model { get; }
+
+    public ReadOnlySpan<double> Parameters => _parameters;
+
+    public double LogLikelihood => -_search.Value;
+
+    public (int Iterations, int Passes) Work => (_search.Iterations, _problem.Passes);
+
+    // In (alpha, beta): the usual maximum, a short memory, two long ones and a reactive one; then asymmetries and other powers.
+    private static StartShape[] Spread { get; } =
+    [
+        new(0.076, 0.874, 0.3), new(0.2, 0.2, Late: true), new(0.02, 0.975, 0.5, Power: 1), new(0.002, 0.9975, Power: 2), new(0.25, 0.7, Power: 0.8),
+        new(0.04, 0.95, 0.9, Power: 2.8, Late: true), new(0.1, 0.6, -0.7, Power: 2.5), new(0.01, 0.985, -0.6, Power: 0.6, Late: true),
+    ];
+
+    public void Load(in Sample sample)
+    {
+        _problem.Load(sample);
+        _problem.Space.WriteBounds(_search.Optimizer.Region);
+        _search.Reset();
+        _parameters.AsSpan().Fill(double.NaN);
+        _looseTolerance = MultiStart.Careful;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public void Search(in Sample sample, CancellationToken cancellationToken)
+    {
+        if (_seed is null || _x.Length == 0)
+        {
+            _search.Try(_x, Tolerance);
+            WriteParameters();
+            return;
+        }
+
+        bool clearCut = _seed.IsClearCut && sample.Length >= LongSeries && !_thorough && !Model.Variance.IsMultimodal;
+        _looseTolerance = clearCut ? MultiStart.Rough : MultiStart.Careful;
+        int best = -1;
+        for (int i = 0; i < _nested.Length; i++)
+        {
+            best = _nested[i].Estimator.LogLikelihood > (best < 0 ? double.NegativeInfinity : _nested[best].Estimator.LogLikelihood) ? i : best;
+        }
+
+        cancellationToken.ThrowIfCancellationRequested();
+        if (best >= 0)
+        {
+            TryNested(best, exact: false);
+        }
+        else
+        {
+            TryShape(_seed.Shape with { Beta = Math.Min(_seed.Shape.Beta, 0.997 - _seed.Shape.Alpha) is > 0 and double beta ? beta : 0 });
+        }
+
+        if (!clearCut || _search.Status != BfgsStatus.Converged)
+        {
+            for (int i = 0; i < _nested.Length + Spread.Length; i++)
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                if (i >= _nested.Length)
+                {
+                    TryShape(Spread[i - _nested.Length]);
+                }
+                else if (i != best)
+                {
+                    TryNested(i, exact: false);
+                }
+            }
+        }
+
+        TryCancellingRoots();
+        if (best >= 0 && !(LogLikelihood >= _nested[best].Estimator.LogLikelihood))
+        {
+            TryNested(best, exact: true);
+        }
+    }
+
+    public void Climb(ReadOnlySpan<double> start)
+    {
+        for (int i = 0; i < _start.Length; i++)
+        {
+            _start[i] = double.IsNaN(start[i]) ? _parameters[i] : start[i];
+        }
+
+        TryStart();
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public FitSummary Finish()
+    {
+        bool atZeroResidual = Polish();
+        string? warning = null;
+
+        // Where EGARCH amplifies its own start instead of forgetting it, the likelihood has ever sharper spikes and no maximum.
+        if (_search.Status != BfgsStatus.Converged && !atZeroResidual && !Model.Variance.StateIsPositive && _search.FallBack())
+        {
+            warning = "The likelihood rises higher than this maximum, towards parameters at which the recursion is unstable and has no maximum.";
+            atZeroResidual = Polish();
+        }
+
+        WriteParameters();
+        if (_search.Status == BfgsStatus.BadStart)
+        {
+            RequireFeasibleFixedValues();
+            return new FitSummary(Model, double.NaN, default, _x.Length == 0 ? "The likelihood is not finite at the fixed parameters." : _search.FailureReason);
+        }
+
+        return new FitSummary(Model, LogLikelihood, FindActive() with { AtZeroResidual = atZeroResidual }, atZeroResidual ? null : _search.FailureReason) { Warning = warning };
+    }
+
+    /// <summary>True if the result is a maximum at which the mean rests on a zero residual.</summary>
+    private bool Polish()
+    {
+        Roughness roughness = _search.Status == BfgsStatus.BadStart ? Roughness.Smooth : _zeroResidual.RoughnessAt(_search.Best);
+        if (roughness >= Roughness.Cusped)
+        {
+            _zeroResidual.Scan();
+            return _zeroResidual.Settle(Tolerance);
+        }
+
+        _search.Finish(Tolerance);
+        return _search.Status != BfgsStatus.Converged && roughness != Roughness.Smooth && _zeroResidual.Settle(Tolerance);
+    }
+
+    private ActiveSet FindActive()
+    {
+        FeasibleRegion region = _search.Optimizer.Region;
+        SearchSpace space = _problem.Space;
+        _problem.Constraints(_search.Best, region.Values, region.Jacobian);
+        var active = default(ActiveSet);
+        for (int v = 0; v < _x.Length; v++)
+        {
+            if (_search.Best[v] == region.Lower[v] || _search.Best[v] == region.Upper[v])
+            {
+                (_search.Best[v] == region.Lower[v] != space.IsReversed(v) ? ref active.AtLower : ref active.AtUpper) |= ActiveSet.Bit(space.Roles.Free[v]);
+            }
+        }
+
+        int implied = _problem.ConstraintCount - 1;
+        for (int c = 0; c < implied; c++)
+        {
+            active.Constraints |= region.IsActive(c) ? ActiveSet.Bit(c) : 0;
+        }
+
+        active.AtLower |= region.IsActive(implied) ? ActiveSet.Bit(space.Roles.Implied) : 0;
+        return active;
+    }
+
+    /// <summary>When no start was usable, fixed values that leave no feasible point are the caller's mistake, not the data's.</summary>
+    private void RequireFeasibleFixedValues()
+    {
+        FeasibleRegion region = _search.Optimizer.Region;
+        Span<double> mobility = stackalloc double[_x.Length];
+        mobility.Fill(1);
+        if (_x.Length < Model.Count && !region.Restore(_problem, _x, mobility))
+        {
+            int broken = Array.FindIndex(region.Values, value => !(value <= 0));
+            string limit = ModelConstraints.Names(Model).ElementAtOrDefault(broken) ?? $"{Model.Names[Math.Max(_problem.Space.Roles.Implied, 0)]} at its lower bound";
+            throw Guard.Error("options", $"The fixed parameters are outside the model's stationary domain: they go beyond the limit '{limit}'.");
+        }
+    }
+
+    /// <summary>An AR and an MA root that nearly cancel make a maximum of their own near each end of the ridge where they cancel exactly.</summary>
+    private void TryCancellingRoots()
+    {
+        MeanModel mean = Model.Mean;
+        foreach (double root in (ReadOnlySpan<double>)[0.75, -0.75, 0.97, -0.97])
+        {
+            if (mean.ArOrder > 0 && mean.MaOrder > 0 && _search.Status != BfgsStatus.BadStart)
+            {
+                _parameters.CopyTo(_start.AsSpan());
+                _problem.Space.WriteMeanStart(_start);
+                _start.AsSpan(mean.ArOffset..mean.RegressorOffset).Clear();
+                (_start[mean.ArOffset], _start[mean.MaOffset]) = (root, -root);
+                _start[0] *= mean.HasConstant ? 1 - root : 1;
+                TryStart();
+            }
+        }
+    }
+
+    private void TryShape(in StartShape shape)
+    {
+        _start.AsSpan().Clear();
+        _problem.Space.WriteMeanStart(_start);
+        if (_search.Status == BfgsStatus.Converged && Model.RoughnessAt(_parameters) == Roughness.Discontinuous)
+        {
+            // Starts are only comparable on the same side of every jump.
+            _parameters.AsSpan(0, Model.VarianceOffset).CopyTo(_start);
+        }
+
+        _start[Model.VarianceOffset] = double.NaN;
+        Model.Variance.Start(shape, _start.AsSpan(Model.VarianceRange));
+        WriteShape(normal: false);
+        TryStart();
+    }
+
+    private void TryNested(int index, bool exact)
+    {
+        (IEstimator nested, int[] positions) = _nested[index];
+        _start.AsSpan().Clear();
+        WriteShape(normal: exact);
+        for (int i = 0; i < positions.Length; i++)
+        {
+            _start[positions[i]] = nested.Parameters[i];
+        }
+
+        Model.Variance.Embed(nested.Model.Variance, _start.AsSpan(Model.VarianceRange), exact);
+        TryStart();
+    }
+
+    private void WriteShape(bool normal)
+    {
+        for (int i = Model.ShapeOffset; i < Model.Count; i++)
+        {
+            Distributions.ShapeDomain domain = Model.Distribution.Domains[i - Model.ShapeOffset];
+            _start[i] = normal ? domain.Normal : domain.Start;
+        }
+    }
+
+    private void TryStart()
+    {
+        _problem.Space.ToVariables(_start, _x);
+        if (Guard.FirstNonFinite(_x) >= 0)
+        {
+            return;
+        }
+
+        // BFGS would stall at the first jump, so the mean waits for the final scan.
+        if (_zeroResidual.RoughnessAt(_x) == Roughness.Discontinuous)
+        {
+            _zeroResidual.TryHeld(_x, _looseTolerance);
+        }
+        else
+        {
+            _search.Try(_x, _looseTolerance);
+        }
+
+        WriteParameters();
+    }
+
+    private void WriteParameters()
+    {
+        if (_search.Status != BfgsStatus.BadStart)
+        {
+            _problem.Map(_search.Best);
+            _problem.Parameters.CopyTo(_parameters.AsSpan());
+        }
+    }
+}

@@ -1,0 +1,169 @@
+using VolKernels.Kernels;
+using VolKernels.Optimization;
+using static VolKernels.Numerics.Simd;
+
+namespace VolKernels.Estimation;
+
+/// <summary>Minus any model's log-likelihood, and its constraints, in the variables of a <see cref="SearchSpace"/>.</summary>
+internal sealed class LikelihoodProblem : IProblem
+{
+    // What fixed values may exceed a constraint by: the rounding of a printed result.
+    private const double FixedSlack = 1e-9;
+
+    private readonly double _maxPersistence;
+    private readonly Dual[] _duals;
+    private readonly Dual[] _constraints;
+    private readonly double[] _mapped;
+    private readonly double[] _gradient;
+    private readonly double[] _information;
+    private readonly double[] _column;
+    private readonly double[] _constraintValues;
+    private readonly double[] _constraintJacobian;
+
+    public LikelihoodProblem(ModelStructure model, Tape tape, FitOptions options)
+    {
+        Likelihood = Likelihood.Create(model, tape);
+        Space = new SearchSpace(model, new ParameterRoles(model, options), tape);
+        int n = Space.Dimension, k = model.Count;
+        _maxPersistence = options.MaxPersistence;
+        ConstraintCount = ModelConstraints.Names(model).Count() + 1;
+        (_duals, _constraints) = (new Dual[k], new Dual[ConstraintCount]);
+        (_mapped, Parameters, Jacobian) = (new double[n], new double[k], new double[n * k]);
+        (_gradient, _information, _column) = (new double[k], new double[k * k], new double[k]);
+        (_constraintValues, _constraintJacobian) = (new double[ConstraintCount], new double[ConstraintCount * n]);
+    }
+
+    public Likelihood Likelihood { get; }
+
+    public SearchSpace Space { get; }
+
+    /// <summary>Those of <see cref="ModelConstraints"/>, and last the implied parameter's lower bound.</summary>
+    public int ConstraintCount { get; }
+
+    /// <summary>The parameters at the point that was mapped last.</summary>
+    public double[] Parameters { get; }
+
+    /// <summary>Their derivatives, one row per variable.</summary>
+    public double[] Jacobian { get; }
+
+    public int Passes { get; private set; }
+
+    /// <summary>Takes the units from a sample that is on the tape.</summary>
+    public void Load(in Sample sample)
+    {
+        Space.Load(sample);
+        _mapped.AsSpan().Fill(double.NaN);
+        Passes = 0;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        Map(x);
+        Passes++;
+        Likelihood.SetParameters(Parameters);
+        double value = -Likelihood.Evaluate().ToScalar();
+        if (double.IsFinite(value) && !gradient.IsEmpty)
+        {
+            Likelihood.Gradients(_gradient);
+            for (int v = 0; v < gradient.Length; v++)
+            {
+                gradient[v] = -Dense.Dot(_gradient, JacobianRow(v));
+            }
+        }
+
+        return value;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public void Constraints(ReadOnlySpan<double> x, Span<double> values, Span<double> jacobian)
+    {
+        Map(x);
+        _constraintValues.CopyTo(values);
+        _constraintJacobian.CopyTo(jacobian);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public void Curvature(ReadOnlySpan<double> x, Span<double> matrix)
+    {
+        Passes++;
+        Likelihood.Information(_information);
+        ToVariables(_information, matrix);
+    }
+
+    /// <summary>Carries a quadratic form in the parameters' derivatives over to the variables'.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void ToVariables(ReadOnlySpan<double> byParameters, Span<double> byVariables)
+    {
+        int n = Space.Dimension, k = Parameters.Length;
+        for (int a = 0; a < n; a++)
+        {
+            for (int i = 0; i < k; i++)
+            {
+                _column[i] = Dense.Dot(JacobianRow(a), byParameters.Slice(i * k, k));
+            }
+
+            for (int b = 0; b <= a; b++)
+            {
+                byVariables[(a * n) + b] = byVariables[(b * n) + a] = Dense.Dot(_column, JacobianRow(b));
+            }
+        }
+    }
+
+    /// <summary>Computes the parameters and the constraints at a point, unless they are those of the last call.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void Map(ReadOnlySpan<double> x)
+    {
+        int n = x.Length, k = Parameters.Length;
+        if (n > 0 && Same(x, _mapped))
+        {
+            return;
+        }
+
+        x.CopyTo(_mapped);
+        for (int block = 0; block < Math.Max(1, Blocks(n)); block++)
+        {
+            _constraints[^1] = Space.ToParameters(x, block, _duals);
+            ModelConstraints.Evaluate(Likelihood.Model, _duals, _maxPersistence, _constraints.AsSpan(..^1));
+            for (int v = block * Width; v < Math.Min(n, (block + 1) * Width); v++)
+            {
+                for (int i = 0; i < k; i++)
+                {
+                    Jacobian[(v * k) + i] = _duals[i].Derivative(v % Width);
+                }
+
+                for (int c = 0; c < ConstraintCount; c++)
+                {
+                    _constraintJacobian[(c * n) + v] = _constraints[c].Derivative(v % Width);
+                }
+            }
+        }
+
+        for (int i = 0; i < k; i++)
+        {
+            Parameters[i] = _duals[i].Value;
+        }
+
+        for (int c = 0; c < ConstraintCount; c++)
+        {
+            // A constraint on fixed values alone is the user's to meet, and is never a boundary of the search.
+            bool constant = _constraintJacobian.AsSpan(c * n, n).IndexOfAnyExcept(0.0) < 0;
+            _constraintValues[c] = constant && _constraints[c].Value <= FixedSlack ? -1 : _constraints[c].Value;
+        }
+    }
+
+    [MethodImpl(Hot.Inline)]
+    public Span<double> JacobianRow(int variable) => Jacobian.AsSpan(variable * Parameters.Length, Parameters.Length);
+
+    [MethodImpl(Hot.Inline)]
+    private static bool Same(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        int i = 0;
+        while (i < a.Length && a[i] == b[i])
+        {
+            i++;
+        }
+
+        return i == a.Length;
+    }
+}

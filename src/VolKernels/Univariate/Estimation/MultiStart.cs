@@ -1,0 +1,84 @@
+using VolKernels.Optimization;
+
+namespace VolKernels.Estimation;
+
+/// <summary>Runs BFGS from one start after another to a loose tolerance, keeps the best, and finishes only that one.</summary>
+internal sealed class MultiStart(IProblem problem, int dimension)
+{
+    /// <summary>A squared distance to the maximum, in standard errors, that is enough to rank clearly separate maxima.</summary>
+    public const double Rough = 1e-3;
+
+    /// <summary>The same, where the likelihood may be nearly flat.</summary>
+    public const double Careful = 1e-5;
+
+    private readonly double[] _trial = new double[dimension];
+    private readonly double[] _bestConverged = new double[dimension];
+    private double _bestConvergedValue;
+    private bool _bestRanLast;
+
+    public Bfgs Optimizer { get; } = new(dimension, problem.ConstraintCount);
+
+    /// <summary>The lowest point so far.</summary>
+    public double[] Best { get; } = new double[dimension];
+
+    public double Value { get; private set; }
+
+    public BfgsStatus Status { get; private set; }
+
+    public int Iterations { get; private set; }
+
+    public string? FailureReason => Status switch
+    {
+        BfgsStatus.Converged => null,
+        BfgsStatus.BadStart => "The likelihood is not finite at any starting point.",
+        BfgsStatus.IterationLimit => "The likelihood was still rising at the iteration limit.",
+        _ => "The search stalled before the first-order conditions held.",
+    };
+
+    [MethodImpl(Hot.Inline)]
+    public void Reset() => (Value, _bestConvergedValue, Status, Iterations, _bestRanLast) = (double.PositiveInfinity, double.PositiveInfinity, BfgsStatus.BadStart, 0, false);
+
+    [MethodImpl(Hot.Loop)]
+    public void Try(ReadOnlySpan<double> start, double tolerance)
+    {
+        start.CopyTo(_trial);
+        BfgsResult result = Optimizer.Minimize(problem, _trial, new BfgsSettings(tolerance, MaxIterations: 200, Rival: _bestConvergedValue));
+        Iterations += result.Iterations;
+        if (result.Status == BfgsStatus.Converged && result.Value < _bestConvergedValue)
+        {
+            _bestConvergedValue = result.Value;
+            _trial.CopyTo(_bestConverged.AsSpan());
+        }
+
+        _bestRanLast = result.Value < Value;
+        if (_bestRanLast)
+        {
+            (Value, Status) = (result.Value, result.Status);
+            _trial.CopyTo(Best.AsSpan());
+        }
+    }
+
+    /// <summary>Continues from the best point to <paramref name="tolerance"/>. The optimizer's region then describes that point.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void Finish(double tolerance)
+    {
+        if (Status != BfgsStatus.BadStart)
+        {
+            BfgsResult result = Optimizer.Minimize(problem, Best, new BfgsSettings(tolerance, Resume: _bestRanLast && Status == BfgsStatus.Converged));
+            (Value, Status, Iterations, _bestRanLast) = (result.Value, result.Status, Iterations + result.Iterations, false);
+        }
+    }
+
+    /// <summary>Gives up the best point for the best one that converged. False if there is no other.</summary>
+    public bool FallBack()
+    {
+        if (!(double.IsFinite(_bestConvergedValue) && _bestConvergedValue > Value))
+        {
+            return false;
+        }
+
+        _bestConverged.CopyTo(Best.AsSpan());
+        (Value, Status, _bestRanLast) = (_bestConvergedValue, BfgsStatus.Converged, false);
+        return true;
+    }
+}

@@ -1,0 +1,76 @@
+using VolKernels.Kernels;
+
+namespace VolKernels.Estimation;
+
+/// <summary>The models that are one step simpler than a given one, and special cases of it.</summary>
+internal static class NestedModels
+{
+    /// <summary>Those that the fixed parameters allow. The first is the one to keep if there is room for only one.</summary>
+    public static IEnumerable<ModelStructure> Of(ModelStructure model, FitOptions options)
+    {
+        IEnumerable<ModelStructure> all =
+        [
+            .. Means(model.Mean).Select(mean => new ModelStructure(mean, model.Variance, model.Distribution, model.Columns)),
+            .. Distributions(model.Distribution).Select(distribution => new ModelStructure(model.Mean, model.Variance, distribution, model.Columns)),
+            .. Variances(model.Variance).Select(variance => new ModelStructure(model.Mean, variance, model.Distribution, model.Columns)),
+        ];
+
+        // A fixed value must keep its meaning: the simpler model has that parameter, in the same recursion.
+        string[] fixedNames = [.. model.Names.Where(name => options.Fixed?.ContainsKey(name) == true)];
+        return all.Where(nested => fixedNames.All(name =>
+            nested.IndexOf(name) is >= 0 and int i && (nested.Variance.Name == model.Variance.Name || i < nested.VarianceOffset || i >= nested.ShapeOffset)));
+    }
+
+    public static string Key(ModelStructure model) => $"{model.Mean}|{model.Variance}|{model.Distribution}";
+
+    private static IEnumerable<MeanModel> Means(MeanModel mean)
+    {
+        if (mean.InMean != InMean.None)
+        {
+            yield return mean.WithInMean(InMean.None);
+        }
+
+        if (mean.RegressorNames.Count > 0)
+        {
+            yield return mean.WithRegressors();
+        }
+
+        foreach ((int p, int q) in LowerOrders(mean.ArOrder, mean.MaOrder, 0, 0))
+        {
+            yield return mean.WithArma(p, q);
+        }
+    }
+
+    private static IEnumerable<Distribution> Distributions(Distribution distribution)
+    {
+        if (distribution.IsSkewed)
+        {
+            yield return distribution.Symmetric;
+        }
+
+        if (distribution.Symmetric == Distribution.Ged)
+        {
+            yield return distribution.IsSkewed ? Distribution.SkewNormal : Distribution.Normal;
+        }
+    }
+
+    private static IEnumerable<VarianceModel> Variances(VarianceModel variance)
+    {
+        if (variance.RegressorNames.Count > 0)
+        {
+            yield return variance.WithRegressors();
+        }
+
+        IEnumerable<VarianceModel> lower = LowerOrders(variance.ArchOrder, variance.GarchOrder, 1, Math.Min(1, variance.GarchOrder))
+            .Select(order => VarianceModel.FromName(variance.Name, order.P, order.Q));
+        foreach (VarianceModel nested in lower.Concat(variance.Nested))
+        {
+            yield return nested.WithRegressors(variance.RegressorNames);
+        }
+    }
+
+    /// <summary>One lag fewer of each kind; from a high order, straight to the lowest.</summary>
+    private static IEnumerable<(int P, int Q)> LowerOrders(int p, int q, int lowestP, int lowestQ) => p + q > 5
+        ? [(lowestP, lowestQ)]
+        : new[] { (P: p - 1, Q: q), (P: p, Q: q - 1) }.Where(order => order.P >= lowestP && order.Q >= lowestQ);
+}

@@ -1,0 +1,46 @@
+using VolKernels.Kernels;
+
+namespace VolKernels;
+
+/// <summary>A fit's paths, and the last rows of its recursion, from which a filter goes on.</summary>
+internal sealed class FittedPaths
+{
+    public FittedPaths(FitResult fit)
+    {
+        ModelStructure model = fit.Model.Structure;
+        using var rented = new RentedTape(model, fit.Returns, fit.RegressorRows, fit.Options.StartUp);
+        Tape tape = rented.Tape;
+        var likelihood = Likelihood.Create(model, tape);
+        likelihood.SetParameters(fit.Parameters.AsSpan());
+        likelihood.Filter();
+
+        double[] Unpack(Channel channel)
+        {
+            double[] path = new double[fit.Observations];
+            Segments.Unpack(tape.Span(channel), path);
+            return path;
+        }
+
+        Variances = Unpack(likelihood.VarianceChannel);
+        Residuals = Unpack(Channel.Residual);
+        LongRunVariances = model.HasLongRun ? Unpack(Channel.LongRun) : [];
+        StandardizedResiduals = new double[fit.Observations];
+        for (int t = 0; t < Residuals.Length; t++)
+        {
+            StandardizedResiduals[t] = Residuals[t] / Math.Sqrt(Variances[t]);
+        }
+
+        End = RecursionState.Before(model, tape, fit.Observations);
+    }
+
+    public double[] Variances { get; }
+
+    public double[] Residuals { get; }
+
+    public double[] StandardizedResiduals { get; }
+
+    public double[] LongRunVariances { get; }
+
+    /// <summary>The state after the last return.</summary>
+    public RecursionState End { get; }
+}

@@ -1,0 +1,138 @@
+using VolKernels.Kernels;
+
+namespace VolKernels;
+
+/// <summary>
+/// A model of one series of returns: y = m + √h · z, with a mean m, a variance h and a law for z. It is immutable, and
+/// any number of threads may use it at once.
+/// </summary>
+public sealed partial class VolatilityModel
+{
+    /// <summary>The most returns in one series.</summary>
+    public const int MaxLength = 20_000_000;
+
+    // Building a workspace costs as much as a fit, so a small one is kept for the next call.
+    private const int MaxKeptLength = 20_000;
+    private Fitter? _kept;
+
+    /// <summary>Puts a model together. The distribution defaults to the normal, and the mean to a constant.</summary>
+    public VolatilityModel(VarianceModel variance, Distribution? distribution = null, MeanModel? mean = null)
+    {
+        ArgumentNullException.ThrowIfNull(variance);
+        Structure = new ModelStructure(mean ?? MeanModel.Constant, variance, distribution ?? Distribution.Normal);
+    }
+
+    /// <summary>The recursion for the conditional variance.</summary>
+    public VarianceModel Variance => Structure.Variance;
+
+    /// <summary>The law of the standardized residuals.</summary>
+    public Distribution Distribution => Structure.Distribution;
+
+    /// <summary>The conditional mean.</summary>
+    public MeanModel Mean => Structure.Mean;
+
+    /// <summary>The mean's parameters, then the variance's, then the distribution's. Every parameter span has this order.</summary>
+    public IReadOnlyList<string> ParameterNames => Structure.Names;
+
+    /// <summary>The number of parameters, with any that are fixed or implied.</summary>
+    public int ParameterCount => Structure.Count;
+
+    /// <summary>The mean's regressors, then the variance's that the mean does not have. Every row of regressors has this order.</summary>
+    public IReadOnlyList<string> RegressorNames => Structure.Columns;
+
+    internal ModelStructure Structure { get; }
+
+    /// <summary>Estimates the model by maximum likelihood.</summary>
+    /// <param name="returns">The series, oldest first, in any unit.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <exception cref="ArgumentException">The series is empty, too short, constant or not finite, or an option does not suit the model.</exception>
+    public FitResult Fit(ReadOnlySpan<double> returns, FitOptions? options = null) => FitOne(returns, [], options);
+
+    /// <summary>Estimates a model that has regressors.</summary>
+    /// <param name="returns">The series, oldest first, in any unit.</param>
+    /// <param name="regressors">For each of <see cref="RegressorNames"/>, one value per return, known before that return.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <exception cref="ArgumentException">Also when a regressor is missing, misaligned or collinear, or could make a variance negative.</exception>
+    public FitResult Fit(ReadOnlySpan<double> returns, IReadOnlyDictionary<string, double[]> regressors, FitOptions? options = null) =>
+        FitOne(returns, ArrangeRegressors(regressors, returns.Length), options);
+
+    /// <summary>
+    /// Fits every series, on all cores unless the options set a limit. The series may differ in length. Each result has the
+    /// same bits as a fit of that series alone; a series that cannot be fitted gets a failed result with the reason.
+    /// </summary>
+    public IReadOnlyList<FitResult> FitPanel(IReadOnlyList<double[]> series, FitOptions? options = null) => FitMany(series, null, options);
+
+    /// <summary>Fits every series with its own <paramref name="regressors"/>, which may be the same object for all.</summary>
+    public IReadOnlyList<FitResult> FitPanel(IReadOnlyList<double[]> series, IReadOnlyList<IReadOnlyDictionary<string, double[]>> regressors, FitOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(regressors);
+        return FitMany(series, regressors, options);
+    }
+
+    /// <summary>A reusable workspace for fits of up to <paramref name="maxLength"/> returns that allocate nothing.</summary>
+    public Fitter CreateFitter(int maxLength, FitOptions? options = null) => new(this, maxLength, Check(options));
+
+    /// <summary>Lays named regressors of <paramref name="length"/> values out in rows, as the span methods take them.</summary>
+    public double[] ArrangeRegressors(IReadOnlyDictionary<string, double[]> regressors, int length) => RegressorMatrix.FromColumns(Structure, regressors, length);
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{Variance}, {Distribution} errors, {Mean} mean";
+
+    private static bool Serves(Fitter fitter, int length, FitOptions options) =>
+        fitter.MaxLength >= length && fitter.Options == options with { MaxThreads = null, Progress = null, CancellationToken = default };
+
+    private FitOptions Check(FitOptions? options) => (options ?? FitOptions.Default).CheckedFor(Structure);
+
+    private FitResult FitOne(ReadOnlySpan<double> returns, double[] regressors, FitOptions? options)
+    {
+        options = Check(options);
+        Fitter fitter = Borrow(returns.Length, options);
+        FitResult result = FitResult.Estimate(fitter, returns, regressors, options.CancellationToken);
+        Keep(fitter);
+        return result;
+    }
+
+    private FitResult[] FitMany(IReadOnlyList<double[]> series, IReadOnlyList<IReadOnlyDictionary<string, double[]>>? regressors, FitOptions? options)
+    {
+        ArgumentNullException.ThrowIfNull(series);
+        options = Check(options);
+        int longest = 0;
+        for (int i = 0; i < series.Count; i++)
+        {
+            longest = Math.Max(longest, series[i]?.Length ?? throw Guard.Error(nameof(series), $"series[{i}] is null."));
+        }
+
+        if (regressors is null ? RegressorNames.Count > 0 : regressors.Count != series.Count)
+        {
+            throw Guard.Error(nameof(regressors), $"The regressors ({string.Join(", ", RegressorNames)}) are needed once for each of the {series.Count} series.");
+        }
+
+        var results = new FitResult[series.Count];
+        Fitter? last = null;
+        WorkQueue.Run(series.Count, options.MaxThreads, () => last = Borrow(Math.Min(longest, MaxLength), options), FitMember, options.Progress, options.CancellationToken);
+        Keep(last);
+        return results;
+
+        void FitMember(int i, Fitter fitter)
+        {
+            try
+            {
+                results[i] = FitResult.Estimate(fitter, series[i], regressors is null ? [] : ArrangeRegressors(regressors[i], series[i].Length), options.CancellationToken);
+            }
+            catch (ArgumentException error) when (error.ParamName != nameof(options))
+            {
+                results[i] = FitResult.Refused(fitter, series[i].Length, error);
+            }
+        }
+    }
+
+    private Fitter Borrow(int length, FitOptions options)
+    {
+        Guard.InRange(length, 0, MaxLength, "The number of returns");
+        return Interlocked.Exchange(ref _kept, null) is { } kept && Serves(kept, length, options)
+            ? kept
+            : new Fitter(this, Math.Max(length, 1), options with { MaxThreads = null, Progress = null, CancellationToken = default });
+    }
+
+    private void Keep(Fitter? fitter) => Volatile.Write(ref _kept, fitter?.MaxLength <= MaxKeptLength ? fitter : null);
+}
