@@ -9,6 +9,9 @@ internal struct GridVariance(long interval)
 
     public readonly long Interval => interval;
 
+    /// <summary>The instant of the next grid point.</summary>
+    public readonly long Due => _due;
+
     public void Start(long open, double firstPrice) => (_due, _gridPrice, _sum) = (open, firstPrice, 0);
 
     /// <summary>Gives the price that held until <paramref name="instant"/> to the grid points before it.</summary>

@@ -30,6 +30,9 @@ internal sealed class PriceGrid
 
     public int Capacity => _prices.Length;
 
+    /// <summary>The time from the open to the next point, rounded down.</summary>
+    public long Due => _filled * _interval / _subsamples;
+
     public void Start(long length)
     {
         (_length, _filled) = (length, 0);

@@ -12,20 +12,23 @@ public sealed class RealizedAccumulator
     private readonly TradingSession _session;
     private readonly RealizedOptions _options;
     private readonly PriceGrid _grid;
-    private readonly TickStore _store;
     private readonly double[] _scratch;
 
     // The first follows the main grid, and the others the signature plot's.
     private readonly GridVariance[] _running;
     private readonly double[] _totals;
     private TickClock _clock;
+    private TickStore _store;
     private SessionDay _day;
     private long _lastInstant;
     private double _lastPrice = double.NaN;
     private double _previousClose = double.NaN;
     private long _accepted;
     private bool _trading;
-    private bool _closedEarly;
+
+    // Until then a tick crosses no grid point, and touches only this object and the store's block. With many
+    // assets in one stream, each further object would be a cache miss.
+    private long _quietUntil;
 
     /// <summary>Prepares for ticks of the given session.</summary>
     public RealizedAccumulator(TradingSession session, RealizedOptions? options = null)
@@ -67,43 +70,24 @@ public sealed class RealizedAccumulator
     [MethodImpl(Hot.Loop)]
     public bool Add(DateTime time, double price)
     {
-        TickClock before = _clock;
-        string? problem = _clock.Advance(time, price);
-        long instant = _clock.Latest;
-        if (problem is not null || (_closedEarly && instant <= _day.Close))
+        if (_clock.Advance(time, price) is { } problem)
         {
-            _clock = before;
-            throw new TickException(_accepted, problem ?? "its session has already been completed");
+            throw new TickException(_accepted, problem);
         }
 
         _accepted++;
-        bool finished = false;
-        if (instant > _day.Close)
+        long instant = _clock.Latest;
+        bool finished = instant > _quietUntil && MoveTo(instant, price);
+        if (_trading)
         {
-            finished = Complete();
-            _closedEarly = false;
-            _day = _session.Locate(instant);
+            _store.Add(price);
+            (_lastInstant, _lastPrice) = (instant, price);
         }
-
-        if (instant < _day.Open)
+        else
         {
             TicksOutsideSession++;
-            return finished;
         }
 
-        if (!_trading)
-        {
-            Start(price);
-        }
-
-        _grid.Advance(instant - _day.Open, _lastPrice);
-        foreach (ref GridVariance running in _running.AsSpan())
-        {
-            running.Advance(instant, _lastPrice, _day.Open);
-        }
-
-        _store.Add(price);
-        (_lastInstant, _lastPrice) = (instant, price);
         return finished;
     }
 
@@ -132,7 +116,7 @@ public sealed class RealizedAccumulator
         }
 
         Days++;
-        (_previousClose, _trading, _closedEarly) = (_lastPrice, false, true);
+        (_previousClose, _trading, _quietUntil, _clock.CompletedThrough) = (_lastPrice, false, 0, _day.Close);
         return true;
     }
 
@@ -141,6 +125,38 @@ public sealed class RealizedAccumulator
         [.. _running.Zip(_totals, (running, total) => new SignaturePoint { Interval = new(running.Interval), Variance = total / Days }).Skip(1)];
 
     private int ScratchLength(int ticks) => Math.Max(2 * ticks, _grid.Capacity);
+
+    // Finishes and starts sessions as needed, and gives the last price to the grid points that have passed.
+    [MethodImpl(Hot.Loop)]
+    private bool MoveTo(long instant, double price)
+    {
+        bool finished = false;
+        if (instant > _day.Close)
+        {
+            finished = Complete();
+            _day = _session.Locate(instant);
+        }
+
+        if (instant < _day.Open)
+        {
+            return finished;
+        }
+
+        if (!_trading)
+        {
+            Start(price);
+        }
+
+        _grid.Advance(instant - _day.Open, _lastPrice);
+        _quietUntil = Math.Min(_day.Close, _day.Open + _grid.Due);
+        foreach (ref GridVariance running in _running.AsSpan())
+        {
+            running.Advance(instant, _lastPrice, _day.Open);
+            _quietUntil = Math.Min(_quietUntil, running.Due);
+        }
+
+        return finished;
+    }
 
     private void Start(double price)
     {

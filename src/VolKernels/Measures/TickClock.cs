@@ -15,6 +15,9 @@ internal struct TickClock(TradingSession session)
     /// <summary>The instant of the latest accepted tick.</summary>
     public long Latest { get; private set; }
 
+    /// <summary>Ticks up to this instant come too late, because their session has been measured.</summary>
+    public long CompletedThrough { get; set; }
+
     /// <summary>Accepts a tick and returns null, or returns what is wrong with it and stays as it was.</summary>
     [MethodImpl(Hot.Inline)]
     public string? Advance(DateTime time, double price)
@@ -40,9 +43,9 @@ internal struct TickClock(TradingSession session)
             instant = time.ToUniversalTime().Ticks;
         }
 
-        if (instant < Latest)
+        if (instant < Latest || instant <= CompletedThrough)
         {
-            return OutOfOrder(time);
+            return instant < Latest ? OutOfOrder(time) : "its session has already been completed";
         }
 
         Latest = instant;

@@ -4,13 +4,14 @@ namespace VolKernels.Measures;
 /// One day's prices in bounded memory. When it is full it keeps every second price and doubles its stride, so that what it
 /// holds is always evenly spaced in tick time. Small blocks let thousands of stores grow without leaving garbage.
 /// </summary>
-internal sealed class TickStore
+internal struct TickStore
 {
     private const int BlockBits = 9;
     private const int BlockLength = 1 << BlockBits;
 
     private readonly List<double[]> _blocks = [];
     private readonly int _capacity;
+    private double[] _current = [];
     private int _count;
 
     public TickStore(int capacity, bool reserve)
@@ -28,23 +29,23 @@ internal sealed class TickStore
     public int Stride { get; private set; } = 1;
 
     /// <summary>The prices that <see cref="CopyTo"/> writes: those kept, and the latest if it is not among them.</summary>
-    public int Count => _count + (((Seen - 1) & (Stride - 1)) == 0 ? 0 : 1);
+    public readonly int Count => _count + (((Seen - 1) & (Stride - 1)) == 0 ? 0 : 1);
 
     [MethodImpl(Hot.Inline)]
     public void Add(double price)
     {
         if ((Seen++ & (Stride - 1)) == 0)
         {
-            if (_count == _capacity || _count >> BlockBits == _blocks.Count)
+            if (_count == _capacity || (_count & (BlockLength - 1)) == 0)
             {
-                MakeRoom();
+                NextBlock();
             }
 
-            Slot(_count++) = price;
+            _current[_count++ & (BlockLength - 1)] = price;
         }
     }
 
-    public void CopyTo(Span<double> destination, double latest)
+    public readonly void CopyTo(Span<double> destination, double latest)
     {
         destination[Count - 1] = latest;
         for (int start = 0; start < _count; start += BlockLength)
@@ -56,22 +57,26 @@ internal sealed class TickStore
     public void Clear() => (_count, Seen, Stride) = (0, 0, 1);
 
     [MethodImpl(Hot.Inline)]
-    private ref double Slot(int index) => ref _blocks[index >> BlockBits][index & (BlockLength - 1)];
+    private readonly ref double Slot(int index) => ref _blocks[index >> BlockBits][index & (BlockLength - 1)];
 
     [MethodImpl(Hot.Loop)]
-    private void MakeRoom()
+    private void NextBlock()
     {
-        if (_count < _capacity)
+        if (_count == _capacity)
         {
-            _blocks.Add(new double[BlockLength]);
-            return;
+            _count /= 2;
+            Stride *= 2;
+            for (int i = 1; i < _count; i++)
+            {
+                Slot(i) = Slot(2 * i);
+            }
         }
 
-        _count /= 2;
-        Stride *= 2;
-        for (int i = 1; i < _count; i++)
+        if (_count >> BlockBits == _blocks.Count)
         {
-            Slot(i) = Slot(2 * i);
+            _blocks.Add(new double[BlockLength]);
         }
+
+        _current = _blocks[_count >> BlockBits];
     }
 }

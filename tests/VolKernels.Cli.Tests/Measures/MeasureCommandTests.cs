@@ -72,6 +72,14 @@ public class MeasureCommandTests
     }
 
     [Fact]
+    public void Assets_mixed_under_an_unknown_heading_get_a_warning()
+    {
+        string text = File.ReadAllText(Ticks).Replace("symbol", "ric", StringComparison.Ordinal);
+        Assert.Contains("--symbol-column", Tool.Pipe(text, ["realized", "-", .. NewYork]).AssertSucceeded().Error);
+        Assert.Equal("", Tool.Pipe(text, ["realized", "-", "--symbol-column", "ric", .. NewYork]).AssertSucceeded().Error);
+    }
+
+    [Fact]
     public void The_report_has_the_signature_plot_and_keeps_symbols_as_text()
     {
         using var folder = new Scratch();

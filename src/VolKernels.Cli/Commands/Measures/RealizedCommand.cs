@@ -7,6 +7,9 @@ namespace VolKernels.Cli.Commands;
 /// <summary>Realized measures per day from a stream of ticks. It hands --covariance, --market and --har to their own classes.</summary>
 internal sealed class RealizedCommand : ICommand
 {
+    private const double ImplausibleVariance = 0.5 * 0.5;
+    private const int MostWarnings = 5;
+
     private static readonly RealizedOptions Defaults = new();
     private static readonly Option<string?> Column = Options.Text("--column", "The column of prices or, with --har, of the daily measure. Found by its usual names by default.");
     private static readonly Option<string?> SymbolColumn = Options.Text("--symbol-column", "The column of symbols, if it is not named symbol, ticker or sym.");
@@ -134,6 +137,12 @@ internal sealed class RealizedCommand : ICommand
         if (assets.Sum(asset => asset.Days.Count(day => day.TickStride > 1)) is > 0 and int thinned)
         {
             call.Note($"on {Spelling.Count(thinned, "day")} with more than --max-ticks, the kernel and the two-scale estimator used every tickStride-th tick.");
+        }
+
+        foreach (RealizedAsset asset in assets.Where(asset => asset.Days.Exists(day => day.Variance > ImplausibleVariance)).Take(MostWarnings))
+        {
+            call.Warn($"{Spelling.Quote(asset.Name)} has a volatility above 50% in one day, on {ValueText.Exact(asset.Days.Find(day => day.Variance > ImplausibleVariance).Date)}. "
+                + "Check for a bad price or a split, and give --symbol-column if the file mixes assets.");
         }
 
         return Array.FindAll(assets, asset => asset.Days.Count > 0);
