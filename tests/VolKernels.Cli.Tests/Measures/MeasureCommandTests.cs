@@ -136,6 +136,8 @@ public class MeasureCommandTests
     [InlineData("realized --horizon 3", "", "without --har")]
     [InlineData("realized --har logs", "rv\n0.1\n0\n0.2", "line 3|positive")]
     [InlineData("historical --estimator garman-klass", "date,open,high,low,close\n2024-01-02,10,11,9,10\n2024-01-03,10,9,11,10", "line 3|below the low")]
+    [InlineData("realized --har levels", "rv\n0.1\n0.3\n0.2", "3 days|--periods")]
+    [InlineData("historical --window 1", "", "at least 2")]
     [InlineData("historical", "r\n0.1\n-0.2", "too few")]
     [InlineData("historical --lambda 0.9", "", "--lambda")]
     [InlineData("implied --spot 1 --years 1", "type,strike,price\nstraddle,1,0.1", "line 2|neither")]

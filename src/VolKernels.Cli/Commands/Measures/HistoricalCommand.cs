@@ -41,6 +41,11 @@ internal sealed class HistoricalCommand : ICommand
             "ewma" => [Window, Mean, .. BarColumns],
             _ => [Lambda, Mean, Aggregate, SharedOptions.Column, SharedOptions.All],
         });
+        if (call.Get(Window) == 1 && (estimator == "yang-zhang" || (estimator == "rolling" && call.Get(Mean) == "constant")))
+        {
+            throw new UsageException("--window must be at least 2 where a mean is subtracted.");
+        }
+
         Result[] results = estimator is "rolling" or "ewma"
             ? [.. call.ReadSeries().Select(series => FromReturns(call, series))]
             : [FromBars(call, Enum.Parse<RangeEstimator>(estimator.Replace("-", "", StringComparison.Ordinal), ignoreCase: true))];
@@ -75,7 +80,7 @@ internal sealed class HistoricalCommand : ICommand
         {
             if (ewma)
             {
-                HistoricalVolatility.Exponential(returns, call.Get(Lambda), volatility, periods);
+                HistoricalVolatility.Exponential(returns, MeasureOptions.Fraction(call, Lambda), volatility, periods);
             }
             else
             {

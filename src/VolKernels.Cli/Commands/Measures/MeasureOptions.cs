@@ -10,6 +10,8 @@ internal static class MeasureOptions
 
     public static double Periods(Invocation call) => call.Get(PeriodsPerYear) is > 0 and double periods ? periods : throw new UsageException("--periods-per-year must be positive.");
 
+    public static double Fraction(Invocation call, Option<double> option) => call.Get(option) is > 0 and < 1 and double value ? value : throw new UsageException($"{option.Name} must be above 0 and below 1.");
+
     /// <summary>Refuses an option that would otherwise be ignored.</summary>
     public static void Refuse(Invocation call, string when, params IEnumerable<Option> options)
     {

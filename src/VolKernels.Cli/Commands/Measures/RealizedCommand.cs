@@ -107,7 +107,7 @@ internal sealed class RealizedCommand : ICommand
             Interval = interval,
             Subsamples = call.Get(Subsamples),
             IncludeOvernight = call.Get(Overnight),
-            Confidence = call.Get(Confidence),
+            Confidence = MeasureOptions.Fraction(call, Confidence),
             KernelBandwidth = call.Get(Bandwidth),
             TwoScaleStep = call.Get(TwoScaleStep),
             MaxTicks = call.Get(MaxTicks),

@@ -26,7 +26,13 @@ internal static class RealizedHar
         }
 
         int[] periods = Array.ConvertAll(call.Get(Periods), days => days is >= 1 and <= 10_000 && double.IsInteger(days) ? (int)days : throw new UsageException("--periods must be whole numbers from 1 to 10000."));
-        var fit = HarFit.Of(SeriesReader.Pick(values, MeasureOptions.CompleteRows(call, file, values)), new() { Periods = periods, Logarithmic = logs, NeweyWestLags = call.Get(Lags) });
+        double[] measures = SeriesReader.Pick(values, MeasureOptions.CompleteRows(call, file, values));
+        if (measures.Length <= periods.Max() + periods.Length + 1)
+        {
+            throw new UsageException($"{file.Name}, column {Spelling.Quote(name)} has {Spelling.Count(measures.Length, "day")}, too few for --periods {string.Join(',', periods)}.");
+        }
+
+        var fit = HarFit.Of(measures, new() { Periods = periods, Logarithmic = logs, NeweyWestLags = call.Get(Lags) });
         double[] forecast = fit.Forecast(call.Get(Horizon));
         if (forecast.Any(value => value <= 0))
         {
