@@ -42,6 +42,10 @@ internal static class Options
         CustomParser = result => [.. result.Tokens.SelectMany(token => token.Value.Split(',')).Select(text => ParseNumber(result, name, text))],
     };
 
+    /// <summary>Takes NAME=VALUE, and may be repeated. An absent option gives null.</summary>
+    public static Option<Dictionary<string, double>> NamedNumbers(string name, string help) =>
+        new(name) { Description = help, HelpName = "NAME=VALUE", Arity = ArgumentArity.OneOrMore, CustomParser = result => ParseNamedNumbers(result, name) };
+
     /// <summary>Accepts any letter case and gives the choice as it is spelt here. With a null default, an absent option gives null.</summary>
     public static Option<string> Choice(string name, string help, string? byDefault, params string[] choices) => new(name)
     {
@@ -67,6 +71,24 @@ internal static class Options
         int.TryParse(result.Tokens[0].Value, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most
             ? value
             : Refuse(result, $"{name} must be a whole number from {least} to {most}, not '{result.Tokens[0].Value}'.", least);
+
+    private static Dictionary<string, double> ParseNamedNumbers(ArgumentResult result, string option)
+    {
+        Dictionary<string, double> values = [];
+        foreach (Token token in result.Tokens)
+        {
+            if (token.Value.Split('=', StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, string value])
+            {
+                result.AddError($"{option} takes NAME=VALUE, such as {option} mu=0, not '{token.Value}'. Repeat the option for each parameter.");
+            }
+            else if (!values.TryAdd(name, ParseNumber(result, $"{option} {name}", value)))
+            {
+                result.AddError($"{option} gives {name} twice.");
+            }
+        }
+
+        return values;
+    }
 
     internal sealed class PathOption(string name, bool isOutput) : Option<string?>(name)
     {

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using System.Globalization;
 
 namespace VolKernels.Cli;
@@ -31,13 +30,8 @@ internal static class SharedOptions
             : Options.Refuse(result, $"--seed must be a whole number from 0 to {ulong.MaxValue}, not '{result.Tokens[0].Value}'.", 0UL),
     };
 
-    public static readonly Option<Dictionary<string, double>> Fix = new("--fix")
-    {
-        Description = "Hold a parameter at a value. May be repeated; with all fixed, the model is only evaluated.",
-        HelpName = "NAME=VALUE",
-        Arity = ArgumentArity.OneOrMore,
-        CustomParser = ParseFixed,
-    };
+    public static readonly Option<Dictionary<string, double>> Fix =
+        Options.NamedNumbers("--fix", "Hold a parameter at a value. May be repeated; with all fixed, the model is only evaluated.");
 
     /// <summary>For a command that reads return or price series.</summary>
     public static IEnumerable<Symbol> Series => [File, Column, All, Input, .. ReaderOptions.All];
@@ -46,22 +40,4 @@ internal static class SharedOptions
     public static IEnumerable<Symbol> Table => [File, .. ReaderOptions.All];
 
     public static IEnumerable<Symbol> Results => [Format, Output];
-
-    private static Dictionary<string, double> ParseFixed(ArgumentResult result)
-    {
-        Dictionary<string, double> values = [];
-        foreach (Token token in result.Tokens)
-        {
-            if (token.Value.Split('=', StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, string value])
-            {
-                result.AddError($"--fix takes NAME=VALUE, such as --fix mu=0, not '{token.Value}'. Repeat the option for each parameter.");
-            }
-            else if (!values.TryAdd(name, Options.ParseNumber(result, $"--fix {name}", value)))
-            {
-                result.AddError($"--fix gives {name} twice.");
-            }
-        }
-
-        return values;
-    }
 }

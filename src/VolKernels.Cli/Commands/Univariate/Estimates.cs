@@ -1,0 +1,75 @@
+using System.CommandLine;
+
+namespace VolKernels.Cli.Commands;
+
+/// <summary>A fit in full: its estimates with their inference, its criteria and its last state.</summary>
+internal sealed class Estimates
+{
+    public static readonly Option<string> Errors = Options.Choice("--errors", "The standard errors behind t, p and the intervals.", "robust", "robust", "hessian", "opg");
+    public static readonly Option<double> Confidence = Options.Number("--confidence", "The coverage of the intervals.", 0.95);
+
+    private static readonly Dictionary<string, CovarianceKind> Kinds = new() { ["hessian"] = CovarianceKind.Hessian, ["opg"] = CovarianceKind.OuterProduct, ["robust"] = CovarianceKind.Robust };
+
+    private readonly Invocation _call;
+    private readonly string _errors;
+    private readonly double _confidence;
+
+    public Estimates(Invocation call)
+    {
+        (_call, _errors, _confidence) = (call, call.Get(Errors), call.Get(Confidence));
+        if (_confidence is not (> 0 and < 1))
+        {
+            throw new UsageException($"--confidence must be above 0 and below 1, such as 0.95, not {_confidence}.");
+        }
+    }
+
+    public static IEnumerable<Symbol> Symbols => [Errors, Confidence];
+
+    public Result Describe(SeriesFit fitted)
+    {
+        FitResult fit = fitted.Fit;
+        ParameterCovariance covariance = fit.Covariance(Kinds[_errors]);
+        Result Bounds(Func<(double Lower, double Upper), double> end) => Result.From(fit.Parameters.Names.Select(name => KeyValuePair.Create(name, end(covariance.Interval(name, _confidence)))));
+        Result result = fitted.Describe();
+        result.Add("standardErrors", Result.From(Kinds.Select(kind => KeyValuePair.Create(kind.Key, fit.StandardErrors(kind.Value)))));
+        result.Add("errors", _errors);
+        result.Add("tStatistics", covariance.TStatistics);
+        result.Add("pValues", covariance.PValues);
+        result.Add("intervals", new Result { { "confidence", _confidence }, { "lower", Bounds(interval => interval.Lower) }, { "upper", Bounds(interval => interval.Upper) } });
+        result.Add("estimatedParameters", fit.EstimatedParameterCount);
+        result.Add("aic", fit.Aic);
+        result.Add("bic", fit.Bic);
+        result.Add("hq", fit.Hq);
+        result.Add("lastVariance", fitted.Failed ? null : fit.Variances[^1]);
+        result.Add("lastResidual", fitted.Failed ? null : fit.Residuals[^1]);
+        result.Add("iterations", fit.Iterations);
+        result.Add("notes", Notes(fit));
+        if (_call.Format == OutputFormat.Table)
+        {
+            result.View = fitted.Failed ? [fitted.Headline()] : [fitted.Headline(), Criteria(fit), Table(fit), .. Notes(fit)];
+        }
+
+        return result;
+    }
+
+    /// <summary>Which standard errors are missing or do not hold.</summary>
+    public string[] Notes(FitResult fit) => [.. fit.Covariance(Kinds[_errors]).Notes.Concat(Kinds.SelectMany(kind => fit.Covariance(kind.Value).Notes
+        .Except(fit.Covariance(Kinds[_errors]).Notes).Select(note => $"For {kind.Key} only: {note}")))];
+
+    public ResultTable Table(FitResult fit)
+    {
+        ParameterCovariance covariance = fit.Covariance(Kinds[_errors]);
+        ParameterSet t = covariance.TStatistics, p = covariance.PValues;
+        object?[] Row(string name)
+        {
+            (double lower, double upper) = covariance.Interval(name, _confidence);
+            object error = _call.Fixed.ContainsKey(name) ? "fixed" : covariance.StandardErrors[name];
+            return [name, fit.Parameters[name], error, Math.Round(t[name], 2), Math.Round(p[name], 4), lower, upper];
+        }
+
+        string level = ValueText.Readable(100 * _confidence);
+        return new(null, ["parameter", "estimate", $"{_errors} s.e.", "t", "p", $"{level}% from", "to"], [.. fit.Parameters.Names.Select(Row)]);
+    }
+
+    private static string Criteria(FitResult fit) => $"Log-likelihood {fit.LogLikelihood:F4}   AIC {fit.Aic:F2}   BIC {fit.Bic:F2}   HQ {fit.Hq:F2}";
+}

@@ -1,0 +1,88 @@
+namespace VolKernels.Cli.Commands;
+
+/// <summary>Reads the chosen series and fits the chosen model to them.</summary>
+internal static class FitCalls
+{
+    // A fit keeps its paths once they are asked for, so a panel goes through in batches of about this many returns.
+    private const int BatchReturns = 500_000;
+    private const int MostWarnings = 5;
+
+    /// <summary>Fits every series, prints what <paramref name="describe"/> makes of each, and gives the exit code.</summary>
+    public static int WriteFits(this Invocation call, Func<SeriesFit, Result> describe)
+    {
+        VolatilityModel model = call.ReadModel();
+        FitOptions options = call.ReadFitOptions();
+        (Result[] results, int exitCode) = call.FitEach(call.ReadSeries(model.RegressorNames), model, options, describe);
+        call.Write(results);
+        return exitCode;
+    }
+
+    /// <summary>Fits the one chosen series. The fit may have failed, which has then been said on standard error.</summary>
+    public static SeriesFit FitOneSeries(this Invocation call)
+    {
+        VolatilityModel model = call.ReadModel();
+        FitOptions options = call.ReadFitOptions();
+        return call.FitEach([call.ReadOneSeries(model.RegressorNames)], model, options, fit => fit).Results[0];
+    }
+
+    /// <summary>
+    /// Fits each series and keeps only what <paramref name="keep"/>, which runs on several threads and also gets failed fits,
+    /// makes of it. An unusable series that stands alone is bad input; among others it is a failed fit.
+    /// </summary>
+    public static (T[] Results, int ExitCode) FitEach<T>(this Invocation call, IReadOnlyList<Series> series, VolatilityModel model, FitOptions options, Func<SeriesFit, T> keep)
+    {
+        var results = new T[series.Count];
+        List<string> failures = [], warnings = [];
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = call.Threads ?? Environment.ProcessorCount, CancellationToken = call.CancellationToken };
+        int size = Math.Max(4 * parallel.MaxDegreeOfParallelism, BatchReturns / Math.Max(1, series.Max(one => one.Returns.Length)));
+        call.WithProgress("Fitting", progress =>
+        {
+            for (int done = 0; done < series.Count; done += size)
+            {
+                Series[] batch = [.. series.Skip(done).Take(size)];
+                FitOptions share = options with { Progress = progress is null ? null : new Share(progress, done, batch.Length, series.Count) };
+                IReadOnlyList<FitResult> fitted = model.FitPanel([.. batch.Select(one => one.Returns)], [.. batch.Select(one => one.RegressorsOf(model))], share);
+                SeriesFit[] fits = [.. batch.Zip(fitted, (one, fit) => new SeriesFit(one, fit))];
+                if (series.Count == 1 && fits[0].Refused)
+                {
+                    throw call.Unusable(batch[0], fits[0].Fit.FailureReason!);
+                }
+
+                failures.AddRange(fits.Where(fit => fit.Failed).Select(fit => $"the fit of {Spelling.Quote(fit.Series.Name)} failed. {fit.FailureReason}"));
+                warnings.AddRange(fits.Where(fit => fit.Fit.Warning is not null).Select(fit => $"{Spelling.Quote(fit.Series.Name)}: {fit.Fit.Warning}"));
+                Parallel.For(0, fits.Length, parallel, i => results[done + i] = keep(fits[i]));
+            }
+
+            return results;
+        });
+
+        call.WarnOfFirst(failures, "failed");
+        call.WarnOfFirst(warnings, "had a warning");
+        return (results, failures.Count > 0 ? ExitCode.FitFailed : ExitCode.Success);
+    }
+
+    /// <summary>The model's regressors among the columns that were read with the series.</summary>
+    public static IReadOnlyDictionary<string, double[]> RegressorsOf(this Series series, VolatilityModel model) => model.RegressorNames.ToDictionary(name => name, series.Auxiliary);
+
+    /// <summary>The library's reason for refusing a series, as an error that names the file, the column and the lines.</summary>
+    public static UsageException Unusable(this Invocation call, Series series, string reason)
+    {
+        string lines = series.Lines.Length == 0 ? "" : series.Lines.Length == 1 ? $", line {series.Lines[0]}" : $", lines {series.Lines.Min()} to {series.Lines.Max()}";
+        return new($"{(call.FilePath == "-" ? call.FileName : call.FilePath)}, column {Spelling.Quote(series.Name)}{lines}: {SeriesFit.WithLines(series, reason)}");
+    }
+
+    private static void WarnOfFirst(this Invocation call, List<string> messages, string what)
+    {
+        messages.Take(MostWarnings).ToList().ForEach(call.Warn);
+        if (messages.Count > MostWarnings)
+        {
+            call.Warn($"{Spelling.Count(messages.Count - MostWarnings, "more fit")} {what}; the results say why.");
+        }
+    }
+
+    /// <summary>The progress of one batch as part of the whole.</summary>
+    private sealed class Share(IProgress<double> whole, int before, int size, int total) : IProgress<double>
+    {
+        public void Report(double value) => whole.Report((before + (value * size)) / total);
+    }
+}
