@@ -66,10 +66,7 @@ public static class OptionPricing
         Lanes h = Min(o.Distance / s, All(1000));
         Lanes t = Min(All(0.5) * s, All(1000));
         Lanes upper = Vector512.GreaterThan(t - h, All(0.5));
-        Lanes part = All(Gaussian.DensityAtZero) * OverVega(h, t, upper) * Exp(All(-0.5) * Fma(h, h, t * t));
+        Lanes part = All(Gaussian.DensityAtZero) * OverVega(h, t, upper) * Elementary.Exp(All(-0.5) * Fma(h, h, t * t));
         return Fma(o.Unit, Select(upper, o.Ceiling - part, part), o.Intrinsic);
     }
-
-    [MethodImpl(Hot.Loop)]
-    private static Lanes Exp(Lanes x) => Elementary.Exp(x);
 }
