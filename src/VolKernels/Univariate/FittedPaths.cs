@@ -6,17 +6,22 @@ namespace VolKernels;
 internal sealed class FittedPaths
 {
     public FittedPaths(FitResult fit)
+        : this(fit.Model.Structure, fit.Parameters.AsSpan(), fit.Returns, fit.RegressorRows, fit.Options.StartUp)
     {
-        ModelStructure model = fit.Model.Structure;
-        using var rented = new RentedTape(model, fit.Returns, fit.RegressorRows, fit.Options.StartUp);
+    }
+
+    public FittedPaths(ModelStructure model, ReadOnlySpan<double> parameters, ReadOnlySpan<double> returns, ReadOnlySpan<double> regressors, StartUp startUp)
+    {
+        int count = returns.Length;
+        using var rented = new RentedTape(model, returns, regressors, startUp);
         Tape tape = rented.Tape;
         var likelihood = Likelihood.Create(model, tape);
-        likelihood.SetParameters(fit.Parameters.AsSpan());
+        likelihood.SetParameters(parameters);
         likelihood.Filter();
 
         double[] Unpack(Channel channel)
         {
-            double[] path = new double[fit.Observations];
+            double[] path = new double[count];
             Segments.Unpack(tape.Span(channel), path);
             return path;
         }
@@ -24,13 +29,13 @@ internal sealed class FittedPaths
         Variances = Unpack(likelihood.VarianceChannel);
         Residuals = Unpack(Channel.Residual);
         LongRunVariances = model.HasLongRun ? Unpack(Channel.LongRun) : [];
-        StandardizedResiduals = new double[fit.Observations];
+        StandardizedResiduals = new double[count];
         for (int t = 0; t < Residuals.Length; t++)
         {
             StandardizedResiduals[t] = Residuals[t] / Math.Sqrt(Variances[t]);
         }
 
-        End = RecursionState.Before(model, tape, fit.Observations);
+        End = RecursionState.Before(model, tape, count);
     }
 
     public double[] Variances { get; }

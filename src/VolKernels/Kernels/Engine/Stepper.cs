@@ -23,6 +23,9 @@ internal abstract class Stepper(ModelStructure model)
     /// <summary>The vectors of rows that a block needs.</summary>
     public int RowCount => ((int)Channel.FirstRegressor + model.Columns.Count) * Pitch;
 
+    /// <summary>The vectors of a block whose coefficients follow its rows.</summary>
+    public int BlockLength => RowCount + CoefficientCount;
+
     public abstract Channel VarianceChannel { get; }
 
     public static Stepper Create(ModelStructure model) => model.Variance.Accept(new Factory(model));
@@ -57,6 +60,16 @@ internal abstract class Stepper(ModelStructure model)
         }
     }
 
+    /// <summary>Writes one row of regressors in every lane.</summary>
+    [MethodImpl(Hot.Inline)]
+    public void WriteRegressors(ReadOnlySpan<double> values, int lag, Span<Lanes> rows)
+    {
+        for (int column = 0; column < values.Length; column++)
+        {
+            rows[IndexOf(Channel.FirstRegressor + column, lag)] = All(values[column]);
+        }
+    }
+
     public void ReadHistory(ReadOnlySpan<Lanes> rows, int lane, RecursionState state)
     {
         for (Channel channel = 0; channel <= RecursionState.LastChannel; channel++)
@@ -81,6 +94,30 @@ internal abstract class Stepper(ModelStructure model)
     /// <summary>As <see cref="Update"/> for a missing return: the news is replaced by its expectation.</summary>
     public abstract double Skip(ref Lanes rows, ref Lanes coefficients);
 
+    /// <summary>
+    /// <see cref="Update"/> or <see cref="Skip"/> with a value per lane, for consecutive blocks of rows followed by
+    /// coefficients. A refused lane keeps its state. Returns the number of refused lanes.
+    /// </summary>
+    public abstract int UpdateBlocks(ref Lanes blocks, in BlockTicks ticks);
+
+    /// <summary>
+    /// Takes one random step in consecutive blocks of rows that share their coefficients, with the pending regressors
+    /// already written. Adds each block's return and variance to its totals.
+    /// </summary>
+    public abstract void Draw(ref Lanes blocks, ref Lanes coefficients, ref Lanes shocks, int shockStride, Span<Lanes> returns, Span<Lanes> variances);
+
+    /// <summary>Moves the pending row into the history with its news at its expectation, whatever comes of it.</summary>
+    public abstract void Expect(ref Lanes rows, ref Lanes coefficients);
+
+    /// <summary>Writes and returns the pending mean as it would be at this variance.</summary>
+    public abstract double MeanAt(ref Lanes rows, ref Lanes coefficients, double variance);
+
+    /// <summary>The variance that a state stands for.</summary>
+    public abstract double VarianceOf(double state, ref Lanes coefficients);
+
+    /// <summary>Rewrites the history so that it describes the same past under a new constant, such as APARCH's power.</summary>
+    public abstract void Translate(Span<Lanes> rows, ReadOnlySpan<Lanes> before, ReadOnlySpan<Lanes> after);
+
     private sealed class Factory(ModelStructure model) : IRecursionVisitor<Stepper>
     {
         public Stepper Visit<TRecursion>()
@@ -88,87 +125,18 @@ internal abstract class Stepper(ModelStructure model)
     }
 }
 
-/// <inheritdoc/>
-internal sealed class Stepper<T> : Stepper
-    where T : struct, IRecursion
+/// <summary>One tick of many blocks: each span has one element per block.</summary>
+internal readonly ref struct BlockTicks
 {
-    private readonly Step<T> _step;
-    private readonly int _lags;
-    private readonly int _expectation;
+    public required ReadOnlySpan<Lanes> Returns { get; init; }
 
-    // The rows, relative to the pending row of channel 0, that take the value of the row after them, oldest first.
-    private readonly int[] _moves;
+    /// <summary>The masks of the lanes that advance by expectation; empty if there are none.</summary>
+    public required ReadOnlySpan<Lanes> Missing { get; init; }
 
-    public Stepper(ModelStructure model)
-        : base(model)
-    {
-        (_step, _lags, _expectation) = (new Step<T>(model, Pitch), model.Lags, model.CoefficientCount);
-        IEnumerable<Term> history = Enumerable.Range(0, (int)RecursionState.LastChannel + 1).SelectMany(c => Term.Lags((Channel)c, model.Depth((Channel)c)).Reverse());
-        IEnumerable<Channel> pending = Enumerable.Range(0, model.Columns.Count).Select(column => Channel.FirstRegressor + column);
-        pending = pending.Concat(model.HasLongRun ? [Channel.LongRun] : []).Concat(T.StateIsVariance ? [] : [Channel.Variance]);
-        _moves = [.. Equation.Bind(history.Concat(pending.Select(channel => new Term(channel, 0))), Pitch).Select(link => link.Offset)];
-    }
+    public required Span<Lanes> NextMeans { get; init; }
 
-    public override Channel VarianceChannel => Step<T>.VarianceChannel;
+    public required Span<Lanes> NextVariances { get; init; }
 
-    [MethodImpl(Hot.Loop)]
-    public override Lanes Predict(ref Lanes rows, ref Lanes coefficients)
-    {
-        ref Lanes row = ref Unsafe.Add(ref rows, _lags);
-        Lanes usable = PredictRow(ref row, ref coefficients, out _, out _, out Lanes mean);
-        _step.At(ref row, Channel.Mean) = mean;
-        return usable;
-    }
-
-    [MethodImpl(Hot.Loop)]
-    public override double Update(ref Lanes rows, ref Lanes coefficients, double value)
-    {
-        ref Lanes row = ref Unsafe.Add(ref rows, _lags);
-        Lanes residual = _step.At(ref row, Channel.Residual) = (row = All(value)) - _step.At(ref row, Channel.Mean);
-        _step.Observe(ref row, ref coefficients, residual, _step.At(ref row, Channel.State));
-        return double.IsFinite(value) ? TryAdvance(ref row, ref coefficients) : double.NaN;
-    }
-
-    [MethodImpl(Hot.Loop)]
-    public override double Skip(ref Lanes rows, ref Lanes coefficients)
-    {
-        ref Lanes row = ref Unsafe.Add(ref rows, _lags);
-        ref Lanes expectation = ref Unsafe.Add(ref coefficients, _expectation);
-        Lanes state = _step.At(ref row, Channel.State);
-        row = _step.At(ref row, Channel.Mean);
-        _step.At(ref row, Channel.Residual) = Lanes.Zero;
-        _step.At(ref row, Channel.FirstNews) = expectation * state;
-        _step.At(ref row, Channel.SecondNews) = Fma(Unsafe.Add(ref expectation, 1), state, Unsafe.Add(ref expectation, 2) * _step.At(ref row, Channel.LongRun));
-        return TryAdvance(ref row, ref coefficients);
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private Lanes PredictRow(ref Lanes row, ref Lanes coefficients, out Lanes state, out Lanes variance, out Lanes mean)
-    {
-        state = _step.Advance(ref row, ref coefficients);
-        variance = T.StateIsVariance ? state : _step.Variance(ref row, ref coefficients);
-        mean = _step.Mean(ref row, ref coefficients);
-        return Vector512.GreaterThan(variance, Lanes.Zero) & Vector512.LessThan(variance + Vector512.Abs(mean), All(double.PositiveInfinity));
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private double TryAdvance(ref Lanes row, ref Lanes coefficients)
-    {
-        PredictRow(ref Unsafe.Add(ref row, 1), ref coefficients, out Lanes state, out Lanes variance, out Lanes mean);
-        double next = variance.ToScalar();
-        if (!(next > 0 && next + Math.Abs(mean.ToScalar()) < double.PositiveInfinity))
-        {
-            return double.NaN;
-        }
-
-        foreach (int offset in _moves)
-        {
-            Unsafe.Add(ref row, offset) = Unsafe.Add(ref row, offset + 1);
-        }
-
-        // From registers: a second trip through memory would double the latency from one tick to the next.
-        _step.At(ref row, Channel.State) = state;
-        _step.At(ref row, Channel.Mean) = mean;
-        return next;
-    }
+    /// <summary>Receives a bit for each refused lane.</summary>
+    public required Span<byte> Refused { get; init; }
 }

@@ -2,8 +2,16 @@ namespace VolKernels;
 
 public sealed partial class FitResult
 {
+    /// <summary>The model, the estimates and the state after the last return.</summary>
+    /// <exception cref="InvalidOperationException">The fit failed.</exception>
+    public ModelState State => field ??= new(Model, Parameters.AsSpan(), Paths.End, [], StateNotes.None with { Residuals = Paths.StandardizedResiduals });
+
     /// <summary>A filter that goes on from the last return.</summary>
     /// <param name="nextRegressors">The regressors of the next return, if the model has any.</param>
     /// <exception cref="InvalidOperationException">The fit failed.</exception>
-    public OnlineFilter CreateFilter(ReadOnlySpan<double> nextRegressors = default) => new(Model, Parameters.AsSpan(), Paths.End, nextRegressors);
+    public OnlineFilter CreateFilter(ReadOnlySpan<double> nextRegressors = default) => State.CreateFilter(nextRegressors);
+
+    /// <summary>Forecasts the <paramref name="horizon"/> steps after the last return.</summary>
+    /// <exception cref="InvalidOperationException">The fit failed.</exception>
+    public Forecast Forecast(int horizon, ForecastOptions? options = null) => State.Forecast(horizon, options);
 }

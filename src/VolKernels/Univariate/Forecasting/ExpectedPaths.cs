@@ -1,0 +1,89 @@
+using VolKernels.Filtering;
+using VolKernels.Kernels;
+using VolKernels.Simulation;
+
+namespace VolKernels.Forecasting;
+
+/// <summary>The linear parts of a forecast, which come from stepping the model with all news at its expectation.</summary>
+internal static class ExpectedPaths
+{
+    /// <summary>The expected state at each step, and the variance at step 1, which is known.</summary>
+    public static (double[] States, double FirstVariance) States(PathPlan plan)
+    {
+        double first = double.NaN;
+        double[] states = Walk(plan, (block, step) =>
+        {
+            if (!Simd.Any(block.Predict()) && step == 0)
+            {
+                throw Guard.Error("options", $"At these regressors the next variance would not be positive and finite.");
+            }
+
+            first = step == 0 ? block.Pending(block.Stepper.VarianceChannel)[0] : first;
+            return block.Pending(Channel.State)[0];
+        });
+        return (states, first);
+    }
+
+    /// <summary>The expected return at each step, given the variances at which an in-mean term takes its expected value.</summary>
+    public static double[] Means(PathPlan plan, Func<int, double> variance) =>
+        Walk(plan, (block, step) => block.Stepper.MeanAt(ref block.Rows()[0], ref block.Coefficients()[0], variance(step)));
+
+    /// <summary>The response r(k) = input(k) + Σ feedback(j)·r(k - 1 - j) of a linear recursion to an input that then stops.</summary>
+    public static double[] Response(ReadOnlySpan<double> input, ReadOnlySpan<double> feedback, int length)
+    {
+        double[] response = new double[length];
+        for (int k = 0; k < length; k++)
+        {
+            double sum = k < input.Length ? input[k] : 0;
+            for (int j = 0; j < Math.Min(k, feedback.Length); j++)
+            {
+                sum += feedback[j] * response[k - 1 - j];
+            }
+
+            // A decaying response would otherwise linger among the subnormal numbers, which are slow.
+            response[k] = Math.Abs(sum) < 1e-150 ? 0 : sum;
+        }
+
+        return response;
+    }
+
+    /// <summary>At each step, the variance of Σ weight(j)·e(step - j) for uncorrelated e with these variances.</summary>
+    public static double[] VarianceOfSum(double[] weights, double[] variances)
+    {
+        // The weights settle at a constant, from where a running total stands for the sum.
+        double last = weights[^1];
+        int settled = Array.FindLastIndex(weights, weight => !(Math.Abs(weight - last) <= 1e-17)) + 1;
+        double[] reversedSquares = [.. weights.Take(settled).Reverse().Select(weight => weight * weight)], result = new double[variances.Length];
+        double older = 0;
+        for (int step = 0; step < variances.Length; step++)
+        {
+            int count = Math.Min(step + 1, settled);
+            older += step >= settled ? variances[step - settled] : 0;
+            result[step] = double.IsFinite(variances[step])
+                ? (last * last * older) + Statistics.Spans.Dot(reversedSquares.AsSpan(^count), variances.AsSpan(step + 1 - count, count))
+                : variances[step];
+        }
+
+        return result;
+    }
+
+    public static double[] RunningTotal(IEnumerable<double> values)
+    {
+        double total = 0;
+        return [.. values.Select(value => total += value)];
+    }
+
+    private static double[] Walk(PathPlan plan, Func<FilterBlocks, int, double> predict)
+    {
+        var block = FilterBlocks.Of(plan.State.Model, plan.State.Parameters.AsSpan(), plan.Start);
+        double[] path = new double[plan.Steps];
+        for (int step = 0; step < path.Length; step++)
+        {
+            block.Stepper.WriteRegressors(plan.RegressorsAt(step), 0, block.Rows());
+            path[step] = predict(block, step);
+            block.Stepper.Expect(ref block.Rows()[0], ref block.Coefficients()[0]);
+        }
+
+        return path;
+    }
+}
