@@ -49,15 +49,22 @@ internal struct RandomStream
     [MethodImpl(Hot.Loop)]
     public void FillNormal(Span<Lanes> destination)
     {
-        RandomStream local = this;
-        for (int i = 0; i < destination.Length; i += 2)
+        // These are the draws of NextNormals, in passes: as one loop it exceeds the inlining budget without AVX-512.
+        const int Batch = 64;
+        for (; destination.Length > 1; destination = destination[Math.Min(Batch, destination.Length & ~1)..])
         {
-            local.NextNormals(out Lanes first, out Lanes second);
-            destination[Math.Min(i + 1, destination.Length - 1)] = second;
-            destination[i] = first;
+            Span<Lanes> pairs = destination[..Math.Min(Batch, destination.Length & ~1)];
+            FillRadiiAndTurns(pairs);
+            Rotate(pairs);
         }
 
-        this = local;
+        if (!destination.IsEmpty)
+        {
+            Span<Lanes> pair = [default, default];
+            FillRadiiAndTurns(pair);
+            Rotate(pair);
+            destination[0] = pair[0];
+        }
     }
 
     /// <summary>Gamma variates of unit scale by Marsaglia and Tsang's rejection; a lane keeps its first accepted draw.</summary>
@@ -82,6 +89,35 @@ internal struct RandomStream
         }
 
         return shape < 1 ? result * Elementary.Exp(NextLogUniform() / All(shape)) : result;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private static void Rotate(Span<Lanes> pairs)
+    {
+        for (int i = 1; i < pairs.Length; i += 2)
+        {
+            Lanes radius = Vector512.Sqrt(pairs[i - 1]);
+            Elementary.SinCosOfTurns(pairs[i], out Lanes sin, out Lanes cos);
+            pairs[i - 1] = radius * cos;
+            pairs[i] = radius * sin;
+        }
+    }
+
+    /// <summary>Writes a squared radius and an angle in turn.</summary>
+    [MethodImpl(Hot.Loop)]
+    private void FillRadiiAndTurns(Span<Lanes> pairs)
+    {
+        RandomStream local = this;
+        foreach (ref Lanes uniform in pairs)
+        {
+            uniform = local.NextUniform();
+        }
+
+        this = local;
+        for (int i = 0; i < pairs.Length; i += 2)
+        {
+            pairs[i] = All(-2) * Elementary.LogOfPositive(pairs[i]);
+        }
     }
 
     [MethodImpl(Hot.Loop)]
