@@ -1,0 +1,116 @@
+using static VolKernels.Numerics.Simd;
+
+namespace VolKernels.Numerics;
+
+/// <summary>
+/// The discrete Fourier transform X_k = Σ x_t e^(-2πi kt/n) of one power-of-two length, on separate real and imaginary
+/// parts. The error is a few ulp of the largest term times log n. An instance is immutable, so threads may share it.
+/// </summary>
+internal sealed class Fft
+{
+    // The twiddles of the stage with half-width w start at index w, so that each stage reads them in order.
+    private readonly double[] _cos;
+    private readonly double[] _sin;
+
+    /// <summary>Plans for the first power of two that is at least <paramref name="minimumLength"/>.</summary>
+    public Fft(int minimumLength)
+    {
+        Length = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(minimumLength, 2));
+        _cos = new double[Length];
+        _sin = new double[Length];
+        for (int i = Length - 1; i > 0; i--)
+        {
+            (_sin[i], _cos[i]) = 2 * i < Length ? (_sin[2 * i], _cos[2 * i]) : Elementary.SinCosOfTurns(0.5 - ((double)i / Length));
+        }
+    }
+
+    public int Length { get; }
+
+    /// <summary>|X_k|² for a real series of any length, by Bluestein's rewriting of the transform as a convolution.</summary>
+    public static double[] Power(ReadOnlySpan<double> series)
+    {
+        int n = series.Length;
+        var fft = new Fft((2 * n) - 1);
+        int m = fft.Length;
+        double[] re = new double[m], im = new double[m], chirpRe = new double[m], chirpIm = new double[m];
+        for (int t = 0; t < n; t++)
+        {
+            (double sin, double cos) = Elementary.SinCosOfTurns((long)t * t % (2L * n) / (2.0 * n));
+            (re[t], im[t]) = (series[t] * cos, -series[t] * sin);
+            chirpRe[t] = chirpRe[(m - t) % m] = cos;
+            chirpIm[t] = chirpIm[(m - t) % m] = sin;
+        }
+
+        fft.Forward(re, im);
+        fft.Forward(chirpRe, chirpIm);
+        for (int k = 0; k < m; k++)
+        {
+            (re[k], im[k]) = ((re[k] * chirpRe[k]) - (im[k] * chirpIm[k]), (re[k] * chirpIm[k]) + (im[k] * chirpRe[k]));
+        }
+
+        fft.Backward(re, im);
+        return [.. Enumerable.Range(0, n).Select(k => ((re[k] * re[k]) + (im[k] * im[k])) / m / m)];
+    }
+
+    /// <summary>The transform with the opposite sign. It undoes <see cref="Forward"/> but for a factor of <see cref="Length"/>.</summary>
+    public void Backward(Span<double> re, Span<double> im) => Forward(im, re);
+
+    [MethodImpl(Hot.Loop)]
+    public void Forward(Span<double> re, Span<double> im)
+    {
+        Guard.Length<double>(re, Length);
+        Guard.Length<double>(im, Length);
+        for (int i = 1, j = 0; i < re.Length; i++)
+        {
+            j ^= Length - (Length >> (System.Numerics.BitOperations.TrailingZeroCount(i) + 1));
+            if (i < j)
+            {
+                (re[i], re[j], im[i], im[j]) = (re[j], re[i], im[j], im[i]);
+            }
+        }
+
+        for (int half = 1; half < Length; half *= 2)
+        {
+            if (half < Width)
+            {
+                NarrowStage(re, im, half);
+            }
+            else
+            {
+                WideStage(re.AsLanes(), im.AsLanes(), half / Width);
+            }
+        }
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void NarrowStage(Span<double> re, Span<double> im, int half)
+    {
+        for (int a = 0; a < re.Length; a += 2 * half)
+        {
+            for (int k = 0; k < half; k++)
+            {
+                int i = a + k, j = i + half;
+                double x = (re[j] * _cos[half + k]) - (im[j] * _sin[half + k]), y = (re[j] * _sin[half + k]) + (im[j] * _cos[half + k]);
+                (re[j], im[j], re[i], im[i]) = (re[i] - x, im[i] - y, re[i] + x, im[i] + y);
+            }
+        }
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void WideStage(Span<Lanes> re, Span<Lanes> im, int half)
+    {
+        Span<Lanes> cos = _cos.AsSpan().AsLanes().Slice(half, half), sin = _sin.AsSpan().AsLanes().Slice(half, half);
+        for (int a = 0; a < re.Length; a += 2 * half)
+        {
+            for (int k = 0; k < half; k++)
+            {
+                int i = a + k, j = i + half;
+                Lanes x = (re[j] * cos[k]) - (im[j] * sin[k]), y = (re[j] * sin[k]) + (im[j] * cos[k]);
+                re[j] = re[i] - x;
+                im[j] = im[i] - y;
+                re[i] += x;
+                im[i] += y;
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+using static VolKernels.Numerics.Simd;
+
+namespace VolKernels.Stochastic;
+
+/// <summary>
+/// Heston's variance by Andersen's quadratic-exponential scheme, which matches the first two moments of each step and
+/// is never negative, whether or not the Feller condition holds. Row 1 of the state is v at the start of a step. Row 0 is
+/// the logarithm of the expected integral of v over the step, in the units of the returns, which is finite even at v = 0.
+/// </summary>
+internal sealed class HestonProcess : LatentProcess
+{
+    private const double SwitchingRatio = 1.5;
+
+    private readonly double _v0, _decay, _meanFloor, _varianceSlope, _varianceFloor, _integralSlope, _integralFloor, _scale, _halfStep, _shockGain;
+
+    /// <summary>Takes v0, kappa, theta, volOfVol, rho and drift, and cuts each period into <paramref name="steps"/>.</summary>
+    public HestonProcess(SvModel model, ReadOnlySpan<double> values, int steps = 1)
+        : base(new ReturnLaw(double.PositiveInfinity, 0.5 / model.ReturnScale), values[4])
+    {
+        double dt = 1 / (model.PeriodsPerYear * steps), kappa = values[1], theta = values[2], xi = values[3], x = kappa * dt;
+        double reverted = -Elementary.ExpMinusOne(-x);
+        (_v0, _decay, _meanFloor, _scale, _halfStep) = (values[0], 1 - reverted, theta * reverted, model.ReturnScale, dt / 2);
+        _varianceSlope = xi * xi * _decay * reverted / kappa;
+        _varianceFloor = theta * xi * xi * reverted * reverted / (2 * kappa);
+        _integralSlope = reverted / kappa;
+
+        // 1 - reverted / x cancels for a small x, where its series is within 1e-13.
+        _integralFloor = theta * dt * (x < 1e-4 ? x * (0.5 - (x * ((1.0 / 6) - (x / 24)))) : 1 - (reverted / x));
+        _shockGain = Rho * (1 + (x / 2)) / xi;
+        Drift = _scale * values[5] * dt;
+    }
+
+    public override int Dimension => 2;
+
+    /// <summary>The drift of one step, in the units of the returns.</summary>
+    public double Drift { get; }
+
+    public override void Start(Span<Lanes> state, int stride, int count, ref RandomStream random)
+    {
+        state[..count].Fill(LogVariance(All(_v0)));
+        state.Slice(stride, count).Fill(All(_v0));
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public override void Advance(Span<Lanes> state, int stride, ReadOnlySpan<Lanes> shocks)
+    {
+        Span<Lanes> v = state.Slice(stride, shocks.Length);
+        for (int i = 0; i < v.Length; i++)
+        {
+            v[i] = Step(v[i], shocks[i]);
+        }
+
+        for (int i = 0; i < v.Length; i++)
+        {
+            state[i] = LogVariance(v[i]);
+        }
+    }
+
+    /// <summary>To first order in the shock, which is exact without leverage.</summary>
+    [MethodImpl(Hot.Loop)]
+    public override void Predict(ReadOnlySpan<Lanes> state, int stride, Span<Lanes> shocks, double shockVariance)
+    {
+        for (int i = 0; i < shocks.Length; i++)
+        {
+            Lanes v = state[stride + i];
+            shocks[i] = LogVariance(Max(Fma(Vector512.Sqrt(Variance(v)), shocks[i], Mean(v)), Lanes.Zero));
+        }
+    }
+
+    /// <summary>
+    /// Moves v and returns the step's log return. The part of the return that is correlated with v is read off the change
+    /// in v, as in Andersen's scheme; measuring that change from its exact mean keeps a small volOfVol from magnifying errors.
+    /// </summary>
+    [MethodImpl(Hot.Loop)]
+    public Lanes Simulate(ref Lanes v, Lanes shock, Lanes noise, out Lanes variance)
+    {
+        Lanes next = Step(v, shock), surprise = next - Mean(v);
+        Lanes integral = Max(Fma(surprise, All(_halfStep), Integral(v)), Lanes.Zero);
+        v = next;
+        variance = integral * All(_scale * _scale);
+        Lanes logReturn = Fma(Vector512.Sqrt(integral * All(1 - (Rho * Rho))), noise, Fma(surprise, All(_shockGain), integral * All(-0.5)));
+        return Fma(logReturn, All(_scale), All(Drift));
+    }
+
+    /// <summary>ln P(Z &gt; z) within 1.2e-7, by the Chebyshev fit to erfc in Press and others' Numerical Recipes.</summary>
+    [MethodImpl(Hot.Loop)]
+    internal static Lanes LogUpperTail(Lanes z)
+    {
+        ReadOnlySpan<double> fit = [0.17087277, -0.82215223, 1.48851587, -1.13520398, 0.27886807, -0.18628806, 0.09678418, 0.37409196, 1.00002368, -1.26551223];
+        Lanes t = Lanes.One / Fma(Vector512.Abs(z), All(0.35355339059327373), Lanes.One), series = Lanes.Zero;
+        foreach (double coefficient in fit)
+        {
+            series = Fma(series, t, All(coefficient));
+        }
+
+        Lanes exponent = Fma(z * All(-0.5), z, series), negative = Vector512.LessThan(z, Lanes.Zero);
+        Lanes smallTail = All(0.5) * t * Elementary.ExpInRange(Max(exponent, All(-600)));
+        return Elementary.LogOfPositive(Select(negative, Lanes.One - smallTail, All(0.5) * t)) + Vector512.AndNot(exponent, negative);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private static Lanes ExponentialBranch(Lanes mean, Lanes ratio, Lanes shock)
+    {
+        Lanes positiveShare = All(2) / (ratio + Lanes.One);
+        return Max(Elementary.LogOfPositive(positiveShare) - LogUpperTail(shock), Lanes.Zero) * mean / positiveShare;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private Lanes Step(Lanes v, Lanes shock)
+    {
+        Lanes mean = Mean(v), ratio = Variance(v) / (mean * mean);
+        Lanes twice = All(2) / Min(ratio, All(SwitchingRatio)), less = twice - Lanes.One;
+        Lanes squaredShift = less + Vector512.Sqrt(twice * less);
+        Lanes root = Vector512.Sqrt(squaredShift) + shock;
+        Lanes next = mean / (Lanes.One + squaredShift) * root * root;
+        Lanes nearZero = Vector512.GreaterThan(ratio, All(SwitchingRatio));
+
+        // The cap is for particles that an absurd return has thrown far out, and matches the one on the log variance.
+        return Min(Any(nearZero) ? Select(nearZero, ExponentialBranch(mean, ratio, shock), next) : next, All(1e100));
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private Lanes Mean(Lanes v) => Fma(v, All(_decay), All(_meanFloor));
+
+    [MethodImpl(Hot.Inline)]
+    private Lanes Variance(Lanes v) => Fma(v, All(_varianceSlope), All(_varianceFloor));
+
+    [MethodImpl(Hot.Inline)]
+    private Lanes Integral(Lanes v) => Fma(v, All(_integralSlope), All(_integralFloor));
+
+    [MethodImpl(Hot.Inline)]
+    private Lanes LogVariance(Lanes v) => ReturnLaw.Hold(Elementary.LogOfPositive(Integral(v) * All(_scale * _scale)));
+}

@@ -1,0 +1,45 @@
+namespace VolKernels.Stochastic;
+
+/// <summary>How particles are chosen for the next step.</summary>
+public enum ParticleMethod
+{
+    /// <summary>By their weights alone.</summary>
+    Bootstrap,
+
+    /// <summary>Also by how well each one's predicted variance explains the coming return.</summary>
+    Auxiliary,
+}
+
+/// <summary>Settings of a particle filter. A live filter uses the first four, and the calling thread.</summary>
+public sealed class ParticleOptions
+{
+    /// <summary>The most <see cref="Particles"/>.</summary>
+    public const int MaxParticles = 10_000_000;
+
+    /// <summary>The kind of filter.</summary>
+    public ParticleMethod Method { get; init; }
+
+    /// <summary>The number of particles, at least 64.</summary>
+    public int Particles { get; init; } = 10_000;
+
+    /// <summary>Resample when the effective sample size is below this share of the particles: 0 is never, and 1 is always.</summary>
+    public double ResamplingThreshold { get; init; } = 0.5;
+
+    /// <summary>The same seed gives the same bits on any machine and any number of threads.</summary>
+    public ulong Seed { get; init; }
+
+    /// <summary>The probabilities of the volatility quantiles to record. An empty list saves a pass over the particles at each step.</summary>
+    public IReadOnlyList<double> Quantiles { get; init; } = SvPath.DefaultQuantiles;
+
+    /// <summary>One column for each of the model's regressors, as long as the returns.</summary>
+    public IReadOnlyList<double[]>? Regressors { get; init; }
+
+    /// <summary>The most threads to use; null means every core.</summary>
+    public int? MaxThreads { get; init; }
+
+    /// <summary>Receives the fraction done.</summary>
+    public IProgress<double>? Progress { get; init; }
+
+    /// <summary>Stops the work with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken CancellationToken { get; init; }
+}

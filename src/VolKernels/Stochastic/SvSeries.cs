@@ -1,0 +1,135 @@
+namespace VolKernels.Stochastic;
+
+/// <summary>A checked copy of the returns, with the columns of the mean's regression.</summary>
+internal sealed class SvSeries
+{
+    /// <summary>With the log variance within <see cref="ReturnLaw.MaxLogVariance"/>, no square of a standardized value this large overflows.</summary>
+    public const double MaxMagnitude = 1e20;
+
+    private const int MinObservations = 20;
+
+    public SvSeries(SvModel model, ReadOnlySpan<double> returns, IReadOnlyList<double[]>? regressors)
+    {
+        if (returns.IsEmpty)
+        {
+            throw Guard.Error(nameof(returns), $"There are no returns.");
+        }
+
+        for (int t = 0; t < returns.Length; t++)
+        {
+            Observed += double.IsNaN(returns[t]) ? 0 : 1;
+            if (Math.Abs(returns[t]) > MaxMagnitude)
+            {
+                throw Guard.Error(nameof(returns), $"returns[{t}] is {returns[t]}; a return must be at most 1e20 in size, or NaN if it is missing.");
+            }
+        }
+
+        Returns = returns.ToArray();
+        Columns = Design(model, regressors, Length);
+    }
+
+    public double[] Returns { get; }
+
+    /// <summary>One column for each coefficient of the mean, the intercept's included.</summary>
+    public double[][] Columns { get; }
+
+    public int Length => Returns.Length;
+
+    public int Observed { get; }
+
+    public static double[][] Design(SvModel model, IReadOnlyList<double[]>? regressors, int length)
+    {
+        regressors ??= [];
+        if (regressors.Count != model.RegressorNames.Count)
+        {
+            throw Guard.Error(nameof(regressors), $"The model has {model.RegressorNames.Count} regressors, but values for {regressors.Count} are given.");
+        }
+
+        for (int k = 0; k < regressors.Count; k++)
+        {
+            Guard.Length<double>(regressors[k], length, model.RegressorNames[k]);
+            Guard.Finite(regressors[k], model.RegressorNames[k]);
+            int large = Array.FindIndex(regressors[k], x => Math.Abs(x) > MaxMagnitude);
+            if (large >= 0)
+            {
+                throw Guard.Error(nameof(regressors), $"{model.RegressorNames[k]}[{large}] is {regressors[k][large]}; a regressor must be at most 1e20 in size.");
+            }
+        }
+
+        IEnumerable<double[]> copies = regressors.Select(column => column.ToArray());
+        return [.. model.Intercept ? copies.Prepend([.. Enumerable.Repeat(1.0, length)]) : copies];
+    }
+
+    /// <summary>The regression's value at each time. The coefficients are the first of <paramref name="values"/>.</summary>
+    public static double[] Mean(double[][] columns, ReadOnlySpan<double> values, int length)
+    {
+        double[] mean = new double[length];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            Dense.AddScaled(values[k], columns[k], mean);
+        }
+
+        return mean;
+    }
+
+    /// <summary>The median of the squares that are neither missing nor 0: a scale that outliers do not move. NaN if there is none.</summary>
+    public static double TypicalSquare(double[] residuals)
+    {
+        double[] squares = [.. residuals.Select(e => e * e).Where(square => square > 0)];
+        Array.Sort(squares);
+        return squares.Length == 0 ? double.NaN : squares[squares.Length / 2];
+    }
+
+    public double[] Residuals(ReadOnlySpan<double> values)
+    {
+        double[] residuals = Mean(Columns, values, Length);
+        for (int t = 0; t < residuals.Length; t++)
+        {
+            residuals[t] = Returns[t] - residuals[t];
+        }
+
+        return residuals;
+    }
+
+    /// <summary>Fills the mean's coefficients that are NaN by least squares. Returns why the series cannot be fitted, or null.</summary>
+    public string? PrepareEstimation(double[] values)
+    {
+        int[] free = [.. Enumerable.Range(0, Columns.Length).Where(k => double.IsNaN(values[k]))];
+        if (Observed < MinObservations + free.Length)
+        {
+            return FormattableString.Invariant($"There are {Observed} observations, and estimation needs at least {MinObservations + free.Length}.");
+        }
+
+        Array.ForEach(free, k => values[k] = 0);
+        double[] target = Residuals(values);
+        double[] gram = [.. free.SelectMany(i => free.Select(j => Product(Columns[i], Columns[j])))];
+        double[] solution = [.. free.Select(i => Product(Columns[i], target))];
+        if (Cholesky.Factor(gram, free.Length, 1e-12) >= 0)
+        {
+            return "The regressors are collinear.";
+        }
+
+        Cholesky.Solve(gram, solution);
+        for (int i = 0; i < free.Length; i++)
+        {
+            values[free[i]] = solution[i];
+        }
+
+        double first = Array.Find(Returns, y => !double.IsNaN(y));
+        return Array.TrueForAll(Returns, y => y == first || double.IsNaN(y)) ? "The returns are constant."
+            : !(TypicalSquare(Residuals(values)) > Math.Max(1e-36, 1e-24 * TypicalSquare(Returns))) ? "The returns less their mean are all but zero."
+            : null;
+    }
+
+    /// <summary>Σ a·b over the times that have a return.</summary>
+    public double Product(double[] a, double[] b)
+    {
+        double sum = 0;
+        for (int t = 0; t < Length; t++)
+        {
+            sum += double.IsNaN(Returns[t]) ? 0 : a[t] * b[t];
+        }
+
+        return sum;
+    }
+}
