@@ -1,0 +1,95 @@
+using System.CommandLine;
+
+namespace VolKernels.Cli.Commands;
+
+internal sealed class SvCommand : ICommand
+{
+    public string Name => "sv";
+
+    public string Description => "Fit, filter and forecast a stochastic volatility model.";
+
+    public IReadOnlyList<string> Examples =>
+    [
+        "volkernels sv samples/data/dem2gbp.csv --dist t",
+        "volkernels sv samples/data/nyse.csv --input prices --leverage --horizon 10 --report sv.html",
+        "volkernels sv samples/data/dem2gbp.csv --method mcmc --prior phi=20,1.5",
+        "volkernels sv samples/data/nyse.csv --input prices --method bootstrap --fix mu=-0.57 --fix phi=0.984 --fix sigma=0.146",
+    ];
+
+    public IEnumerable<Symbol> Symbols =>
+    [
+        .. SharedOptions.Series, SvOptions.Method, .. SvOptions.Specification, SharedOptions.Fix, .. SvOptions.Filtering, .. SvOptions.Sampling, .. SvOptions.Forecasting,
+        SvOptions.Path, SvOptions.Confidence, SvOptions.Save, SvOptions.Load, SharedOptions.Seed, SharedOptions.Threads, SharedOptions.Report, .. SharedOptions.Results,
+    ];
+
+    public int Run(Invocation call)
+    {
+        var request = new SvRequest(call);
+        IReadOnlyList<Series> all = call.ReadSeries(request.Model.RegressorNames);
+        SvOptions.RefuseUnless(all.Count == 1, call, [SvOptions.Save, SvOptions.SaveFilter, SharedOptions.Report], "is for one series: choose it with --column");
+
+        // Particle filters and chains use the threads themselves. The other methods take one series each.
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = request.UsesParticles || request.Method == "mcmc" ? 1 : Math.Min(call.Threads ?? int.MaxValue, Environment.ProcessorCount),
+            CancellationToken = call.CancellationToken,
+        };
+        var outcomes = new (Result Result, SvAnalysis? Only)[all.Count];
+        call.WithProgress(request.Method == "mcmc" ? "Sampling" : request.UsesParticles ? "Filtering" : "Fitting", progress =>
+        {
+            int done = 0;
+            return Parallel.For(0, all.Count, parallel, i =>
+            {
+                var analysis = new SvAnalysis(request, all[i], all.Count == 1 ? progress : null);
+                outcomes[i] = (analysis.Describe(), all.Count == 1 ? analysis : null);
+                progress?.Report((double)Interlocked.Increment(ref done) / all.Count);
+            });
+        });
+
+        if (outcomes[0].Only is { Refused: true } refused)
+        {
+            throw call.Unusable(refused.Series, refused.FailureReason!);
+        }
+
+        Result[] results = [.. outcomes.Select(outcome => outcome.Result)];
+        foreach (Result result in results)
+        {
+            foreach (string message in ((IEnumerable<string?>)result["warnings"]!).Append((string?)result["failureReason"]).OfType<string>())
+            {
+                call.Warn($"{result["series"]}: {message}");
+            }
+        }
+
+        if (outcomes[0].Only is { } only)
+        {
+            WriteFiles(call, only);
+        }
+
+        call.Write(results);
+        return results.Any(result => result["status"] is FitStatus.Failed) ? ExitCode.FitFailed : ExitCode.Success;
+    }
+
+    private static void WriteFiles(Invocation call, SvAnalysis analysis)
+    {
+        foreach ((string? path, Func<string> json) in new (string?, Func<string>)[]
+        {
+            (call.Get(SvOptions.Save), () => analysis.Process!.ToJson()),
+            (call.Get(SvOptions.SaveFilter), () => analysis.Particles!.CreateFilter().ToJson()),
+        })
+        {
+            if (path is not null && analysis.Status == FitStatus.Failed)
+            {
+                call.Warn($"{path} was not written, because the run failed.");
+            }
+            else if (path is not null)
+            {
+                call.WriteFile(path, writer => writer.Write(json()));
+            }
+        }
+
+        if (call.ReportPath is not null)
+        {
+            call.WriteReport(SvReport.Page(analysis));
+        }
+    }
+}
