@@ -131,12 +131,13 @@ public sealed partial class FitResult
         return new FitResult(fitter, summary, parameters, returns.Length, returns.ToArray(), regressors);
     }
 
+    /// <summary>The message without the argument's name, which the runtime appends in the user's language.</summary>
+    internal static string ReasonOf(ArgumentException error) => error.Message[..^new ArgumentException("", error.ParamName).Message.Length];
+
     internal static FitResult Refused(Fitter fitter, int observations, ArgumentException error)
     {
-        // The runtime appends the argument's name to the message, in the user's language.
-        string reason = error.Message[..^new ArgumentException("", error.ParamName).Message.Length];
         ModelStructure model = fitter.Model.Structure;
-        return new FitResult(fitter, new FitSummary(model, double.NaN, default, reason), [.. model.Names.Select(_ => double.NaN)], observations, [], []);
+        return new FitResult(fitter, new FitSummary(model, double.NaN, default, ReasonOf(error)), [.. model.Names.Select(_ => double.NaN)], observations, [], []);
     }
 
     private double Criterion(double penalty) => Status == FitStatus.Failed ? double.NaN : (-2 * LogLikelihood) + (penalty * EstimatedParameterCount);

@@ -25,6 +25,10 @@ internal class AparchModel(int p, int q, string name = "aparch") : LeverageModel
     // Below the floor that GJR's omega may take, whatever the power.
     internal override double OmegaFloor => 1e-10;
 
+    internal override StateForm Form => StateForm.Power;
+
+    internal override double StatePower(ReadOnlySpan<double> parameters) => parameters[^1];
+
     internal override TResult Accept<TResult>(IRecursionVisitor<TResult> visitor) => visitor.Visit<Recursion>();
 
     [MethodImpl(Hot.Loop)]

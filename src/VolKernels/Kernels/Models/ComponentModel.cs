@@ -33,6 +33,8 @@ internal sealed class ComponentModel(bool asymmetric) : VarianceModel(asymmetric
 
     private static Index Phi => ^1;
 
+    internal override StateForm Form => StateForm.Power;
+
     internal override TResult Accept<TResult>(IRecursionVisitor<TResult> visitor) => visitor.Visit<Recursion>();
 
     [MethodImpl(Hot.Loop)]

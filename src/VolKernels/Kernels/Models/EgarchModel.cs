@@ -15,6 +15,8 @@ internal sealed class EgarchModel(int p, int q) : LeverageModel("egarch", p, q)
 
     internal override double OmegaFloor => double.NegativeInfinity;
 
+    internal override StateForm Form => StateForm.Logarithm;
+
     internal override TResult Accept<TResult>(IRecursionVisitor<TResult> visitor) => visitor.Visit<Recursion>();
 
     [MethodImpl(Hot.Loop)]

@@ -10,6 +10,8 @@ internal class GarchModel(int p, int q, string name = "garch") : VarianceModel(n
 
     internal override IEnumerable<Term> StateTerms => [.. Term.Lags(Channel.FirstNews, ArchOrder), .. Term.Lags(Channel.State, GarchOrder)];
 
+    internal override StateForm Form => StateForm.Power;
+
     internal override TResult Accept<TResult>(IRecursionVisitor<TResult> visitor) => visitor.Visit<Recursion>();
 
     internal override void Coefficients(ReadOnlySpan<Dual> parameters, in Shock shock, Span<Dual> destination) => parameters.CopyTo(destination);

@@ -12,6 +12,8 @@ internal sealed class GjrModel(int p, int q) : LeverageModel("gjr", p, q)
 
     internal override IEnumerable<VarianceModel> Nested => [Garch(ArchOrder, GarchOrder)];
 
+    internal override StateForm Form => StateForm.Power;
+
     internal override TResult Accept<TResult>(IRecursionVisitor<TResult> visitor) => visitor.Visit<Recursion>();
 
     internal override void Coefficients(ReadOnlySpan<Dual> parameters, in Shock shock, Span<Dual> destination) => parameters.CopyTo(destination);

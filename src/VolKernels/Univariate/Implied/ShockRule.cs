@@ -1,0 +1,45 @@
+using VolKernels.Distributions;
+
+namespace VolKernels.Implied;
+
+/// <summary>
+/// Nodes and weights for expectations over the standardized residual, to about 1e-10. The line is cut at 0 and at the mode,
+/// where integrands have kinks, and each piece gets a double-exponential rule. The tails reach |z| = e^340, so that they
+/// also hold a moment that barely exists; the weights are therefore kept as logarithms.
+/// </summary>
+internal static class ShockRule
+{
+    private const double LargestLog = 340;
+    private const double MiddleStep = 0.125;
+
+    public static (double Z, double LogWeight)[] For(in Shock shock)
+    {
+        Density density = shock.Density;
+        double mode = shock.Distribution.IsSkewed ? -shock.Skew.Shift.Value / shock.Skew.Scale.Value : 0;
+        double low = Math.Min(mode, 0), high = Math.Max(mode, 0), step = shock.Law.QuadratureStep(shock.Nu.Value);
+        List<(double Z, double LogWeight)> nodes = [];
+        void Add(double z, double logWidth) => nodes.Add((z, logWidth + density.LogDensity(z)));
+        for (double t = -3.75; ; t += step)
+        {
+            double near = Elementary.Exp(-t), far = Elementary.Exp(t - 5), logDistance = t - near + far;
+            if (logDistance > LargestLog)
+            {
+                break;
+            }
+
+            double distance = Elementary.Exp(logDistance), logWidth = logDistance + Elementary.Log(step * (1 + near + far));
+            Add(low - distance, logWidth);
+            Add(high + distance, logWidth);
+        }
+
+        for (double t = -3; t <= 3 && high > low; t += MiddleStep)
+        {
+            double grow = Elementary.Exp(t), odds = Elementary.Exp(0.5 * Math.PI * (grow - (1 / grow)));
+            Add((low + (high * odds)) / (1 + odds), Elementary.Log((high - low) * MiddleStep * 0.5 * Math.PI * (grow + (1 / grow)) * odds / ((1 + odds) * (1 + odds))));
+        }
+
+        // An exact total matters where 1 - E[…] is as small as 1e-6.
+        double logTotal = Elementary.Log(nodes.Sum(node => Elementary.Exp(node.LogWeight)));
+        return [.. nodes.Where(node => double.IsFinite(node.LogWeight)).Select(node => (node.Z, node.LogWeight - logTotal))];
+    }
+}
