@@ -7,6 +7,7 @@ internal sealed class Estimates
 {
     public static readonly Option<string> Errors = Options.Choice("--errors", "The standard errors behind t, p and the intervals.", "robust", "robust", "hessian", "opg");
     public static readonly Option<double> Confidence = Options.Number("--confidence", "The coverage of the intervals.", 0.95);
+    public static readonly Option<Dictionary<string, double>> Test = Options.NamedNumbers("--test", "Wald and likelihood-ratio tests that a parameter has this value. Repeat it for a joint test.");
 
     private static readonly Dictionary<string, CovarianceKind> Kinds = new() { ["hessian"] = CovarianceKind.Hessian, ["opg"] = CovarianceKind.OuterProduct, ["robust"] = CovarianceKind.Robust };
 
@@ -23,7 +24,7 @@ internal sealed class Estimates
         }
     }
 
-    public static IEnumerable<Symbol> Symbols => [Errors, Confidence];
+    public static IEnumerable<Symbol> Symbols => [Errors, Confidence, Test];
 
     public Result Describe(SeriesFit fitted)
     {
@@ -42,11 +43,18 @@ internal sealed class Estimates
         result.Add("hq", fit.Hq);
         result.Add("lastVariance", fitted.Failed ? null : fit.Variances[^1]);
         result.Add("lastResidual", fitted.Failed ? null : fit.Residuals[^1]);
+        if (!fitted.Failed)
+        {
+            result.Add("implied", ImpliedOutput.Summary(fit.Implied));
+        }
+
+        Restrictions? restrictions = fitted.Failed || _call.Get(Test) is not { } values ? null : new(fitted, values, _call.ReadFitOptions(), covariance);
+        restrictions?.AddTo(result);
         result.Add("iterations", fit.Iterations);
         result.Add("notes", Notes(fit));
         if (_call.Format == OutputFormat.Table)
         {
-            result.View = fitted.Failed ? [fitted.Headline()] : [fitted.Headline(), Criteria(fit), Table(fit), .. Notes(fit)];
+            result.View = fitted.Failed ? [fitted.Headline()] : [fitted.Headline(), Criteria(fit), Table(fit), .. ImpliedOutput.View(fit), .. Notes(fit).Select((note, i) => i == 0 ? "\n" + note : note), .. restrictions?.View() ?? []];
         }
 
         return result;
@@ -64,7 +72,7 @@ internal sealed class Estimates
         {
             (double lower, double upper) = covariance.Interval(name, _confidence);
             object error = _call.Fixed.ContainsKey(name) ? "fixed" : covariance.StandardErrors[name];
-            return [name, fit.Parameters[name], error, Math.Round(t[name], 2), Math.Round(p[name], 4), lower, upper];
+            return [name, fit.Parameters[name], error, Math.Round(t[name], 2), TestOutput.Rounded(p[name]), lower, upper];
         }
 
         string level = ValueText.Readable(100 * _confidence);

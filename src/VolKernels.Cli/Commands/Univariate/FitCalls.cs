@@ -40,7 +40,7 @@ internal static class FitCalls
             for (int done = 0; done < series.Count; done += size)
             {
                 Series[] batch = [.. series.Skip(done).Take(size)];
-                FitOptions share = options with { Progress = progress is null ? null : new Share(progress, done, batch.Length, series.Count) };
+                FitOptions share = options with { Progress = progress.Part(done, batch.Length, series.Count) };
                 IReadOnlyList<FitResult> fitted = model.FitPanel([.. batch.Select(one => one.Returns)], [.. batch.Select(one => one.RegressorsOf(model))], share);
                 SeriesFit[] fits = [.. batch.Zip(fitted, (one, fit) => new SeriesFit(one, fit))];
                 if (series.Count == 1 && fits[0].Refused)
@@ -71,6 +71,9 @@ internal static class FitCalls
         return new($"{(call.FilePath == "-" ? call.FileName : call.FilePath)}, column {Spelling.Quote(series.Name)}{lines}: {SeriesFit.WithLines(series, reason)}");
     }
 
+    /// <summary>The progress of <paramref name="size"/> jobs, after <paramref name="before"/> others, as part of that of all of them.</summary>
+    public static IProgress<double>? Part(this IProgress<double>? whole, int before, int size, int total) => whole is null ? null : new Share(whole, before, size, total);
+
     private static void WarnOfFirst(this Invocation call, List<string> messages, string what)
     {
         messages.Take(MostWarnings).ToList().ForEach(call.Warn);
@@ -80,7 +83,6 @@ internal static class FitCalls
         }
     }
 
-    /// <summary>The progress of one batch as part of the whole.</summary>
     private sealed class Share(IProgress<double> whole, int before, int size, int total) : IProgress<double>
     {
         public void Report(double value) => whole.Report((before + (value * size)) / total);

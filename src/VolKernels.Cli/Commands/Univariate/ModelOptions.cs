@@ -54,6 +54,10 @@ internal static class ModelOptions
         CancellationToken = call.CancellationToken,
     };
 
+    /// <summary>The options that choose a model's variance, orders and distribution.</summary>
+    public static string Spell(VolatilityModel model) => $"--model {model.Variance.Name} --order {model.Variance.ArchOrder},{model.Variance.GarchOrder} --dist {model.Distribution.Name}"
+        + (model.Mean.ArOrder + model.Mean.MaOrder > 0 ? $" --arma {model.Mean.ArOrder},{model.Mean.MaOrder}" : "");
+
     /// <summary>Reads P,Q, where P is at least <paramref name="least"/>.</summary>
     public static (int P, int Q) ParseOrder(Option option, string text, int least)
     {
