@@ -67,8 +67,8 @@ internal abstract class SymmetricLaw
         {
             double current = UpperTail(x, nu);
             (low, high) = current > tail ? (x, high) : (low, x);
-            double elasticity = Elementary.Exp(LogDensity(x, nu) + Elementary.Log(x / current));
-            double next = x * Elementary.Exp(Elementary.Log(current / tail) / elasticity);
+            double elasticity = Elementary.Exp(LogDensity(x, nu) + Elementary.Log(x) - Elementary.Log(current));
+            double next = double.IsFinite(elasticity) ? x * Elementary.Exp(Elementary.Log(current / tail) / elasticity) : double.NaN;
             if (Math.Abs(next - x) <= 1e-14 * x || high - low <= 1e-15 * x)
             {
                 return next >= low && next <= high ? next : x;

@@ -4,7 +4,7 @@ namespace VolKernels.Numerics;
 
 /// <summary>
 /// exp, log and the circular functions from IEEE operations alone, so that they inline and give the same bits everywhere.
-/// The scalar forms run the vector code and agree with it bit for bit. The polynomials are Chebyshev fits.
+/// The scalar forms agree with the vector forms bit for bit. The polynomials are Chebyshev fits.
 /// </summary>
 internal static class Elementary
 {
@@ -18,6 +18,16 @@ internal static class Elementary
     // Adding 1.5·2^52 rounds to an integer and leaves that integer in the low bits.
     private const double Rounder = 6755399441055744.0;
     private const double TwoTo52 = 4503599627370496.0;
+    private const ulong RootHalf = 0x3FE6A09E667F3BCD;
+
+    // e^r = 1 + r + Σ Ek·r^k for |r| ≤ ½ ln 2.
+    private const double E2 = 0.5000000000000001, E3 = 0.16666666666666669, E4 = 0.04166666666662413, E5 = 0.008333333333330062;
+    private const double E6 = 0.0013888888917213717, E7 = 0.00019841269863053618, E8 = 2.4801521295954376e-05, E9 = 2.7557268459997064e-06;
+    private const double E10 = 2.7620088445409746e-07, E11 = 2.510038549551032e-08;
+
+    // 2 atanh(s) = 2s + s·Σ Lk·s^2k for |s| ≤ 3 - 2√2.
+    private const double L1 = 0.666666666666667, L2 = 0.39999999999899444, L3 = 0.2857142862600327, L4 = 0.22222211130259878;
+    private const double L5 = 0.18182889455674947, L6 = 0.15331710618210773, L7 = 0.14616585424888623;
 
     /// <summary>e^x within 1.5 ulp, with overflow to infinity, gradual underflow and NaN passed on.</summary>
     [MethodImpl(Hot.Inline)]
@@ -73,11 +83,33 @@ internal static class Elementary
         cos = Select(even, c, s) ^ (((quadrant + Vector512<ulong>.One) >>> 1) << 63).AsDouble();
     }
 
+    // The scalar exp and log are written out: without AVX-512 the vector code does not inline into a one-line wrapper.
     [MethodImpl(Hot.Loop)]
-    public static double Exp(double x) => Exp(All(x)).ToScalar();
+    public static double Exp(double x)
+    {
+        x = x > 710 ? 710 : x < -746 ? -746 : x;
+        double shifted = Fused(x, 1 / Ln2, Rounder + 2046), k = shifted - (Rounder + 2046);
+        double r = Fused(k, -Ln2Remainder, Fused(k, -Ln2, x)), r2 = r * r, r4 = r2 * r2;
+        double low = Fused(Fused(E5, r, E4), r2, Fused(E3, r, E2)), middle = Fused(Fused(E9, r, E8), r2, Fused(E7, r, E6));
+        double mantissa = Fused(Fused(Fused(Fused(E11, r, E10), r4, middle), r4, low), r2, r) + 1;
+        ulong bits = BitConverter.DoubleToUInt64Bits(shifted), half = bits >> 1;
+        return mantissa * BitConverter.UInt64BitsToDouble(half << 52) * BitConverter.UInt64BitsToDouble((bits - half) << 52);
+    }
 
     [MethodImpl(Hot.Loop)]
-    public static double Log(double x) => Log(All(x)).ToScalar();
+    public static double Log(double x)
+    {
+        if (!(x > 0 && x < double.PositiveInfinity))
+        {
+            return x > 0 ? x : x == 0 ? double.NegativeInfinity : double.NaN;
+        }
+
+        ulong bits = BitConverter.DoubleToUInt64Bits(x < SmallestNormal ? x * TwoTo52 : x) + (0x3FF0000000000000 - RootHalf);
+        double k = (int)(bits >> 52) - (x < SmallestNormal ? 1023 + 52 : 1023);
+        double f = BitConverter.UInt64BitsToDouble((bits & 0x000FFFFFFFFFFFFF) + RootHalf) - 1, s = f / (f + 2), z = s * s, z2 = z * z;
+        double series = Fused(Fused(Fused(L7, z2, Fused(L6, z, L5)), z2, Fused(L4, z, L3)), z2, Fused(L2, z, L1));
+        return Fused(k, Ln2, Fused(s, Fused(series, z, -f), Fused(k, Ln2Remainder, f)));
+    }
 
     [MethodImpl(Hot.Loop)]
     public static (double Sin, double Cos) SinCosOfTurns(double turns)
@@ -117,15 +149,18 @@ internal static class Elementary
     }
 
     [MethodImpl(Hot.Inline)]
+    private static double Fused(double a, double b, double c) => Math.FusedMultiplyAdd(a, b, c);
+
+    [MethodImpl(Hot.Inline)]
     private static Lanes ExpOfRemainder(Lanes x, Lanes k)
     {
         // Estrin's scheme: EGARCH waits for this result at every step, so latency counts more than operations.
         Lanes r = Fma(k, All(-Ln2Remainder), Fma(k, All(-Ln2), x));
         Lanes r2 = r * r;
         Lanes r4 = r2 * r2;
-        Lanes low = Fma(Fma(All(0.008333333333330062), r, All(0.04166666666662413)), r2, Fma(All(0.16666666666666669), r, All(0.5000000000000001)));
-        Lanes middle = Fma(Fma(All(2.7557268459997064e-06), r, All(2.4801521295954376e-05)), r2, Fma(All(0.00019841269863053618), r, All(0.0013888888917213717)));
-        Lanes high = Fma(All(2.510038549551032e-08), r, All(2.7620088445409746e-07));
+        Lanes low = Fma(Fma(All(E5), r, All(E4)), r2, Fma(All(E3), r, All(E2)));
+        Lanes middle = Fma(Fma(All(E9), r, All(E8)), r2, Fma(All(E7), r, All(E6)));
+        Lanes high = Fma(All(E11), r, All(E10));
         return Fma(Fma(Fma(high, r4, middle), r4, low), r2, r) + Lanes.One;
     }
 
@@ -133,15 +168,14 @@ internal static class Elementary
     private static Lanes LogScaled(Lanes x, Lanes exponentBias)
     {
         // x = 2^k (1 + f) with 1 + f in [√½, √2), and ln(1 + f) = 2 atanh(s) with s = f / (2 + f).
-        const ulong RootHalf = 0x3FE6A09E667F3BCD;
         Vector512<ulong> bits = x.AsUInt64() + Vector512.Create(0x3FF0000000000000 - RootHalf);
         Lanes k = ((bits >>> 52).AsDouble() | All(TwoTo52)) - exponentBias;
         Lanes f = ((bits & Vector512.Create(0x000FFFFFFFFFFFFFUL)) + Vector512.Create(RootHalf)).AsDouble() - Lanes.One;
         Lanes s = f / (f + All(2));
         Lanes z = s * s;
         Lanes z2 = z * z;
-        Lanes high = Fma(All(0.14616585424888623), z2, Fma(All(0.15331710618210773), z, All(0.18182889455674947)));
-        Lanes series = Fma(Fma(high, z2, Fma(All(0.22222211130259878), z, All(0.2857142862600327))), z2, Fma(All(0.39999999999899444), z, All(0.666666666666667)));
+        Lanes high = Fma(All(L7), z2, Fma(All(L6), z, All(L5)));
+        Lanes series = Fma(Fma(high, z2, Fma(All(L4), z, All(L3))), z2, Fma(All(L2), z, All(L1)));
         return Fma(k, All(Ln2), Fma(s, Fma(series, z, -f), Fma(k, All(Ln2Remainder), f)));
     }
 }

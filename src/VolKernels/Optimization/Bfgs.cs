@@ -76,16 +76,18 @@ internal sealed class Bfgs
     private BfgsStatus Iterate(IProblem problem, Span<double> x, in BfgsSettings settings, out int iterations)
     {
         int creeping = 0, restarts = 0, age = 0;
+        double smallestGradient = double.PositiveInfinity;
         for (iterations = 0; ; iterations++)
         {
             bool solved = _step.Solve(x, _gradient, _hessian);
             double decrement = -Dense.Dot(_gradient, _step.Direction);
-            if (solved && decrement <= settings.Tolerance && GradientIsSmall(x, GradientSlack * settings.Tolerance))
+            double gradientSize = GradientSize(x);
+            if (solved && decrement <= settings.Tolerance && gradientSize <= GradientSlack * settings.Tolerance)
             {
                 return BfgsStatus.Converged;
             }
 
-            if (solved && age >= 3 && decrement < 0.05 && _value - (30 * decrement) > settings.Rival + 0.3 && GradientIsSmall(x, 0.1))
+            if (solved && age >= 3 && decrement < 0.05 && _value - (30 * decrement) > settings.Rival + 0.3 && gradientSize <= 0.1)
             {
                 return BfgsStatus.Abandoned;
             }
@@ -98,6 +100,12 @@ internal sealed class Bfgs
             for (int i = 0; i < _n; i++)
             {
                 _turned[i] = -_step.Lagrangian(_gradient, i);
+            }
+
+            // Near a smooth minimum the value stops moving long before the gradient stops shrinking.
+            if (gradientSize < 0.5 * smallestGradient)
+            {
+                (smallestGradient, creeping) = (gradientSize, 0);
             }
 
             if (solved && decrement > 0 && creeping < CreepingIterations && _search.Run(problem, x, _value, -decrement))
@@ -146,20 +154,19 @@ internal sealed class Bfgs
         _value = _search.Value;
     }
 
+    /// <summary>The most that one variable alone could gain within its bounds, by the problem's own curvature.</summary>
     [MethodImpl(Hot.Loop)]
-    private bool GradientIsSmall(ReadOnlySpan<double> x, double tolerance)
+    private double GradientSize(ReadOnlySpan<double> x)
     {
+        double size = 0;
         for (int i = 0; i < _n; i++)
         {
             double pull = _step.Lagrangian(_gradient, i);
             double room = pull > 0 ? x[i] - Region.Lower[i] : Region.Upper[i] - x[i];
-            if (Math.Min(pull * pull * _search.Mobility[i], Math.Abs(pull) * room) > tolerance)
-            {
-                return false;
-            }
+            size = pull == 0 ? size : Math.Max(size, Math.Min(pull * pull * _search.Mobility[i], Math.Abs(pull) * room));
         }
 
-        return true;
+        return size;
     }
 
     [MethodImpl(Hot.Loop)]

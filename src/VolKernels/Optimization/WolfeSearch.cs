@@ -35,10 +35,13 @@ internal sealed class WolfeSearch(FeasibleRegion region, QuadraticStep step, int
         double low = 0, lowValue = value, lowSlope = slope;
         double high = double.PositiveInfinity;
         double length = 1;
+
+        // A step along a curved constraint is bent back onto it, and the Lagrangian's slope is the slope along that arc.
+        double constraintSlope = ConstraintSlope();
         for (int trial = 0; trial < MaxTrials; trial++)
         {
             bool defined = Try(problem, x, length);
-            double newSlope = Dense.Dot(Gradient, step.Direction);
+            double newSlope = Dense.Dot(Gradient, step.Direction) + (ConstraintSlope() - constraintSlope);
 
             // Once the decrease is lost in rounding, the slope stands in for it (Hager and Zhang).
             bool decreased = defined && (Value <= value + (SufficientDecrease * length * slope)
@@ -92,6 +95,18 @@ internal sealed class WolfeSearch(FeasibleRegion region, QuadraticStep step, int
         Evaluations++;
         Value = problem.Evaluate(Point, Gradient);
         return double.IsFinite(Value) && double.IsFinite(Dense.Dot(Gradient, Gradient));
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private double ConstraintSlope()
+    {
+        double sum = 0;
+        for (int c = 0; c < step.Multipliers.Length; c++)
+        {
+            sum += step.Multipliers[c] == 0 ? 0 : step.Multipliers[c] * Dense.Dot(region.Row(c), step.Direction);
+        }
+
+        return sum;
     }
 
     /// <summary>The minimum of the cubic through both ends, as a fraction of the bracket, kept away from the ends.</summary>

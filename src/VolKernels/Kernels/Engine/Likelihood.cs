@@ -124,7 +124,7 @@ internal abstract class Likelihood(ModelStructure model, Tape tape)
         }
 
         // A regressor may be zero in all the segments left out.
-        Scores(new ScoreOutput { OuterProduct = matrix, FromHalf = tape.Rows >= 200 && model.Columns.Count == 0 });
+        Scores(new ScoreOutput { OuterProduct = matrix, FromHalf = tape.Rows >= 200 && model.Mean.RegressorNames.Count + model.Variance.RegressorNames.Count == 0 });
     }
 
     protected abstract void RunAdjoint(Span<Lanes> byCoefficient);

@@ -102,9 +102,16 @@ internal static class Recurrence
             start = Chain(EndFromZero(ref driver, tape.Rows, step, factor), All(Elementary.IntegerPower(factor.ToScalar(), tape.Rows)), (int)step, start.ToScalar());
         }
 
-        // Two rows at a time, so that the loop waits for one multiply-add per pair.
+        // Two rows at a time, so that the loop waits for one multiply-add per pair. Pairs count from row 0 in both
+        // directions, so that the rounding in one lane does not depend on the length of another.
         Lanes x = start, c = factor, square = c * c;
         nint row = 0;
+        if (step < 0 && tape.Rows % 2 == 1)
+        {
+            target = x = Fma(c, x, driver);
+            row = step;
+        }
+
         for (nint pairs = tape.Rows / 2; pairs > 0; pairs--, row += 2 * step)
         {
             Lanes first = Unsafe.Add(ref driver, row);

@@ -13,6 +13,8 @@ internal sealed class EgarchModel(int p, int q) : LeverageModel("egarch", p, q)
 
     internal override bool StateIsPositive => false;
 
+    internal override Range DestabilizingParameters => Alphas;
+
     internal override double OmegaFloor => double.NegativeInfinity;
 
     internal override StateForm Form => StateForm.Logarithm;

@@ -54,6 +54,9 @@ public abstract partial class VarianceModel
     /// <summary>Whether the likelihood has several maxima even on long, well-behaved series.</summary>
     internal virtual bool IsMultimodal => ArchOrder + GarchOrder > 2;
 
+    /// <summary>The parameters whose negative values can make the recursion amplify its start instead of forgetting it.</summary>
+    internal virtual Range DestabilizingParameters => ..0;
+
     /// <summary>The lowest omega, as a fraction of the sample variance.</summary>
     internal virtual double OmegaFloor => 1e-8;
 

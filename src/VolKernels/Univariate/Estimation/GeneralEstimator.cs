@@ -89,7 +89,9 @@ internal sealed class GeneralEstimator : IEstimator
 
         if (!clearCut || _search.Status != BfgsStatus.Converged)
         {
-            for (int i = 0; i < _nested.Length + Spread.Length; i++)
+            // A mean or a regressor rarely changes which maximum of the variance is highest, and the model without it tried all.
+            int spread = _thorough || best < 0 || (Model.Mean.IsPlain && Model.Variance.RegressorNames.Count == 0) ? Spread.Length : 3;
+            for (int i = 0; i < _nested.Length + spread; i++)
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 if (i >= _nested.Length)
@@ -127,9 +129,17 @@ internal sealed class GeneralEstimator : IEstimator
         string? warning = null;
 
         // Where EGARCH amplifies its own start instead of forgetting it, the likelihood has ever sharper spikes and no maximum.
-        if (_search.Status != BfgsStatus.Converged && !atZeroResidual && !Model.Variance.StateIsPositive && _search.FallBack())
+        bool Unsettled() => _search.Status is not (BfgsStatus.Converged or BfgsStatus.BadStart) && !atZeroResidual && Model.Variance.DestabilizingParameters.End.Value > 0;
+        if (Unsettled() && _search.FallBack())
         {
-            warning = "The likelihood rises higher than this maximum, towards parameters at which the recursion is unstable and has no maximum.";
+            warning = "The likelihood rises above this maximum where the recursion is unstable, and has no maximum there.";
+            atZeroResidual = Polish();
+        }
+
+        if (Unsettled())
+        {
+            warning = "alpha was kept at or above 0: below that the recursion is unstable on these data, and the likelihood rises without a maximum.";
+            SearchStableRegion();
             atZeroResidual = Polish();
         }
 
@@ -140,7 +150,8 @@ internal sealed class GeneralEstimator : IEstimator
             return new FitSummary(Model, double.NaN, default, _x.Length == 0 ? "The likelihood is not finite at the fixed parameters." : _search.FailureReason);
         }
 
-        return new FitSummary(Model, LogLikelihood, FindActive() with { AtZeroResidual = atZeroResidual }, atZeroResidual ? null : _search.FailureReason) { Warning = warning };
+        string? failure = atZeroResidual ? null : _search.FailureReason;
+        return new FitSummary(Model, LogLikelihood, FindActive() with { AtZeroResidual = atZeroResidual }, failure) { Warning = failure is null ? warning : null };
     }
 
     /// <summary>True if the result is a maximum at which the mean rests on a zero residual.</summary>
@@ -149,12 +160,23 @@ internal sealed class GeneralEstimator : IEstimator
         Roughness roughness = _search.Status == BfgsStatus.BadStart ? Roughness.Smooth : _zeroResidual.RoughnessAt(_search.Best);
         if (roughness >= Roughness.Cusped)
         {
-            _zeroResidual.Scan();
+            _zeroResidual.Scan(jumps: roughness == Roughness.Discontinuous);
             return _zeroResidual.Settle(Tolerance);
         }
 
         _search.Finish(Tolerance);
         return _search.Status != BfgsStatus.Converged && roughness != Roughness.Smooth && _zeroResidual.Settle(Tolerance);
+    }
+
+    private void SearchStableRegion()
+    {
+        _problem.Space.KeepsStable = true;
+        _problem.Space.WriteBounds(_search.Optimizer.Region);
+        _search.ForgetPoints();
+        foreach (ref readonly StartShape shape in Spread.AsSpan())
+        {
+            TryShape(shape);
+        }
     }
 
     private ActiveSet FindActive()

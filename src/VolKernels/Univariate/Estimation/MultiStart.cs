@@ -36,7 +36,14 @@ internal sealed class MultiStart(IProblem problem, int dimension)
     };
 
     [MethodImpl(Hot.Inline)]
-    public void Reset() => (Value, _bestConvergedValue, Status, Iterations, _bestRanLast) = (double.PositiveInfinity, double.PositiveInfinity, BfgsStatus.BadStart, 0, false);
+    public void Reset()
+    {
+        ForgetPoints();
+        Iterations = 0;
+    }
+
+    [MethodImpl(Hot.Inline)]
+    public void ForgetPoints() => (Value, _bestConvergedValue, Status, _bestRanLast) = (double.PositiveInfinity, double.PositiveInfinity, BfgsStatus.BadStart, false);
 
     [MethodImpl(Hot.Loop)]
     public void Try(ReadOnlySpan<double> start, double tolerance)

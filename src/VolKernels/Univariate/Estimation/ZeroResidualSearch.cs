@@ -10,11 +10,13 @@ namespace VolKernels.Estimation;
 /// </summary>
 internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart search)
 {
-    private const int MaxRounds = 12;
+    private const int MaxRounds = 60;
+    private const int MaxMoves = 50;
 
     // Distances in standard deviations of the data. A rise smaller than the gain is not worth another round.
     private const double SmallestProbe = 1e-9;
-    private const double LargestProbe = 1e-4;
+    private const double LargestProbe = 1e-2;
+    private const double ZeroResidual = 1e-4;
     private const double Gain = 1e-5;
 
     // The scan covers this many standard errors of mu on each side, and refits at the best few zeros it meets.
@@ -26,6 +28,9 @@ internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart s
     private readonly double[] _zeros = new double[MaxZeros];
     private readonly double[] _values = new double[MaxZeros];
     private readonly double[] _x = new double[problem.Space.Dimension];
+
+    /// <summary>With an in-mean term every parameter moves the residuals, so every one of them can rest on a zero.</summary>
+    private bool AllAreRough => problem.Likelihood.Model.HasInMean;
 
     private FeasibleRegion Region => search.Optimizer.Region;
 
@@ -43,8 +48,8 @@ internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart s
         problem.Space.WriteBounds(Region);
     }
 
-    /// <summary>Tries mu on both sides of each value near the best point that makes a residual zero.</summary>
-    public void Scan()
+    /// <summary>Tries each value of mu near the best point that makes a residual zero: on it at a cusp, on both sides at a jump.</summary>
+    public void Scan(bool jumps)
     {
         for (int round = 0; round < 3 && problem.Likelihood.Model.Mean.HasConstant && !problem.Space.Roles.IsFixed(0); round++)
         {
@@ -53,8 +58,8 @@ internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart s
             Span<double> zeros = FindZeros(), values = _values.AsSpan(0, zeros.Length);
             for (int i = 0; i < zeros.Length; i++)
             {
-                double below = ValueAt(zeros[i] - SmallestProbe), above = ValueAt(zeros[i] + SmallestProbe);
-                (values[i], zeros[i]) = below < above ? (below, zeros[i] - SmallestProbe) : (above, zeros[i] + SmallestProbe);
+                double side = jumps ? SmallestProbe : 0, below = ValueAt(zeros[i] - side), above = jumps ? ValueAt(zeros[i] + side) : below;
+                (values[i], zeros[i]) = below < above ? (below, zeros[i] - side) : (above, zeros[i] + side);
             }
 
             for (int refit = 0; refit < Math.Min(Refits, zeros.Length); refit++)
@@ -84,7 +89,17 @@ internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart s
             Hold(search.Best);
             search.Finish(tolerance);
             problem.Space.WriteBounds(Region);
-            if (search.Status == BfgsStatus.Converged && HasZeroResidual() && !MoveUphill())
+            if (search.Status != BfgsStatus.Converged && !(AllAreRough && search.Status == BfgsStatus.Stalled))
+            {
+                break;
+            }
+
+            if (MoveUphill())
+            {
+                continue;
+            }
+
+            if (HasZeroResidual())
             {
                 return true;
             }
@@ -92,10 +107,12 @@ internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart s
             search.Finish(tolerance);
             if (search.Status == BfgsStatus.Converged)
             {
-                break;
+                return false;
             }
         }
 
+        // The status must be that of a search in which nothing is held.
+        search.Finish(tolerance);
         return false;
     }
 
@@ -122,7 +139,8 @@ internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart s
         {
             foreach (ref readonly Lanes row in tape.Span(Channel.Residual)[..(int)tape.Lengths[lane]])
             {
-                double distance = row[lane] / problem.Space.Deviation, zero = _x[0] + distance;
+                // Unchanged prices put many zeros at exactly mu = 0, and a cusp is too sharp to forgive rounding.
+                double distance = row[lane] / problem.Space.Deviation, zero = Math.Abs(_x[0] + distance) < 1e-15 ? 0 : _x[0] + distance;
                 if (Math.Abs(distance) < width && found < MaxZeros && !_zeros.AsSpan(0, found).Contains(zero))
                 {
                     _zeros[found++] = zero;
@@ -140,32 +158,44 @@ internal sealed class ZeroResidualSearch(LikelihoodProblem problem, MultiStart s
         Lanes found = Lanes.Zero, left = tape.Lengths;
         foreach (ref readonly Lanes row in tape.Span(Channel.Residual))
         {
-            found |= Vector512.GreaterThan(left, Lanes.Zero) & Vector512.LessThan(Vector512.Abs(row), Simd.All(LargestProbe * problem.Space.Deviation));
+            found |= Vector512.GreaterThan(left, Lanes.Zero) & Vector512.LessThan(Vector512.Abs(row), Simd.All(ZeroResidual * problem.Space.Deviation));
             left -= Lanes.One;
         }
 
         return Simd.Any(found);
     }
 
-    /// <summary>Moves the best point to the first probe that is higher. False if none is.</summary>
+    /// <summary>Moves the best point along each rough variable for as long as a probe is higher. False if none is.</summary>
     private bool MoveUphill()
     {
-        for (int v = 0; v < _count; v++)
+        double value = search.Value;
+        for (int v = 0; v < (AllAreRough ? _x.Length : _count); v++)
         {
-            double center = search.Best[v];
-            for (double probe = LargestProbe; Math.Abs(probe) >= SmallestProbe; probe *= probe > 0 ? -1 : -0.1)
+            int moves = 0;
+            for (double probe = LargestProbe; Math.Abs(probe) >= SmallestProbe; probe *= probe > 0 ? -1 : -0.2)
             {
-                search.Best[v] = center + probe;
-                problem.Constraints(search.Best, Region.Values, Region.Jacobian);
-                if (Region.IsFeasible && problem.Evaluate(search.Best, []) < search.Value - Gain)
+                while (moves < MaxMoves && TryMove(v, probe, ref value))
                 {
-                    return true;
+                    moves++;
                 }
             }
-
-            search.Best[v] = center;
         }
 
+        return value < search.Value;
+    }
+
+    private bool TryMove(int variable, double distance, ref double value)
+    {
+        double from = search.Best[variable];
+        search.Best[variable] = Math.Clamp(from + distance, Region.Lower[variable], Region.Upper[variable]);
+        problem.Constraints(search.Best, Region.Values, Region.Jacobian);
+        if (Region.IsFeasible && problem.Evaluate(search.Best, []) is double moved && moved < value - Gain)
+        {
+            value = moved;
+            return true;
+        }
+
+        search.Best[variable] = from;
         return false;
     }
 }
