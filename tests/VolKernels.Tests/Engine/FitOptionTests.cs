@@ -1,0 +1,125 @@
+namespace VolKernels.Tests.Engine;
+
+public class FitOptionTests
+{
+    private static readonly double[] Returns = TestData.Dem2Gbp();
+    private static readonly VolatilityModel Garch = new(VarianceModel.Garch(1, 1));
+
+    public static TheoryData<string> Models => [.. VarianceModel.Names];
+
+    [Theory]
+    [MemberData(nameof(Models))]
+    public void Fixing_a_parameter_at_its_estimate_leaves_the_maximum(string name)
+    {
+        var model = new VolatilityModel(VarianceModel.FromName(name));
+        FitResult free = model.Fit(Returns);
+        foreach (string parameter in model.ParameterNames)
+        {
+            FitResult held = model.Fit(Returns, Fix((parameter, free.Parameters[parameter])));
+            Assert.Equal(free.Parameters[parameter], held.Parameters[parameter]);
+            Check.Absolute(free.LogLikelihood, held.LogLikelihood, 1e-4, parameter);
+            Assert.True(double.IsNaN(held.StandardErrors()[parameter]));
+        }
+    }
+
+    [Fact]
+    public void With_every_parameter_fixed_the_model_is_only_evaluated()
+    {
+        FitResult fit = new VolatilityModel(VarianceModel.Ewma(), mean: MeanModel.Zero).Fit([1, -2, 3], Fix(("lambda", 0.94)));
+        Assert.Equal((FitStatus.Converged, 0, 0), (fit.Status, fit.Iterations, fit.EstimatedParameterCount));
+        Check.Relative((0.94 * ((0.94 * 14 / 3) + 0.06)) + (0.06 * 4), fit.Variances[2], 1e-14);
+    }
+
+    [Theory]
+    [InlineData("garch", "normal")]
+    [InlineData("gjr", "skew-t")]
+    [InlineData("aparch", "skew-ged")]
+    [InlineData("egarch", "t")]
+    [InlineData("cgarch", "normal")]
+    public void A_lower_cap_is_met_and_named(string name, string distribution)
+    {
+        var model = new VolatilityModel(VarianceModel.FromName(name), Distribution.FromName(distribution));
+        FitResult fit = model.Fit(Returns, new FitOptions { MaxPersistence = 0.85 });
+        Assert.Equal(FitStatus.Boundary, fit.Status);
+        Assert.Contains("persistence at its cap", fit.ActiveConstraints);
+        Check.Absolute(0.85, Maximum.Persistence(model, fit.Parameters), 1e-8);
+        Assert.Contains(fit.Covariance().Notes, note => note.Contains("hold", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData("garch")]
+    [InlineData("gjr")]
+    [InlineData("cgarch")]
+    public void Variance_targeting_matches_the_sample_variance(string name)
+    {
+        var model = new VolatilityModel(VarianceModel.FromName(name).WithRegressors("fifth"));
+        var regressors = new Dictionary<string, double[]> { ["fifth"] = [.. Returns.Select((_, t) => t % 5 == 4 ? 1.0 : 0)] };
+        FitResult fit = model.Fit(Returns, regressors, new FitOptions { VarianceTargeting = true });
+        double mean = Returns.Average(), intercept = fit.Parameters["omega"] + (fit.Parameters["vx:fifth"] * regressors["fifth"].Average());
+        Check.Relative(Returns.Average(y => (y - mean) * (y - mean)), intercept / (1 - Maximum.Persistence(model, fit.Parameters)), 1e-9);
+        Assert.InRange(model.Fit(Returns, regressors).LogLikelihood - fit.LogLikelihood, 0, 3);
+        Assert.DoesNotContain("omega", fit.FreeParameters);
+    }
+
+    [Fact]
+    public void The_start_up_rules_set_the_first_variance()
+    {
+        FitResult given = Garch.Fit(Returns, new FitOptions { StartUp = StartUp.FromVariance(2) }), backcast = Garch.Fit(Returns, new FitOptions { StartUp = StartUp.Backcast });
+        Check.Relative(given.Parameters["omega"] + (2 * (given.Parameters["alpha1"] + given.Parameters["beta1"])), given.Variances[0], 1e-14);
+        Check.Relative(new ScalarReference(Garch, backcast.Parameters.AsSpan().ToArray(), Returns, [], StartUp.Backcast).Variances[0], backcast.Variances[0], 1e-13);
+        Maximum.AssertTruthful(backcast, startUp: StartUp.Backcast);
+    }
+
+    [Fact]
+    public void IGARCH_implies_its_last_free_coefficient()
+    {
+        var model = new VolatilityModel(VarianceModel.Igarch(1, 1));
+        FitResult fit = model.Fit(Returns);
+        Check.Absolute(1, fit.Parameters["alpha1"] + fit.Parameters["beta1"], 1e-15);
+        Check.Relative(fit.StandardErrors()["alpha1"], fit.StandardErrors()["beta1"], 1e-12);
+        Check.Absolute(0.1, model.Fit(Returns, Fix(("beta1", 0.9))).Parameters["alpha1"], 1e-15);
+        Assert.Contains("make beta1 0.9", Refusal(() => model.Fit(Returns, Fix(("alpha1", 0.1), ("beta1", 0.8)))));
+    }
+
+    [Fact]
+    public void A_warm_start_at_the_maximum_needs_few_passes()
+    {
+        Fitter fitter = Garch.CreateFitter(maxLength: 5000);
+        Span<double> theta = stackalloc double[Garch.ParameterCount];
+        FitSummary cold = fitter.Fit(Returns, theta), warm = fitter.Refit(Returns, theta);
+        Check.Absolute(cold.LogLikelihood, warm.LogLikelihood, 1e-9);
+        Assert.InRange(warm.Passes, 1, 4);
+    }
+
+    [Fact]
+    public void A_panel_reports_progress_and_can_be_cancelled()
+    {
+        var seen = new Recorder();
+        Garch.FitPanel([Returns, Returns, Returns, Returns], new FitOptions { Progress = seen });
+        Assert.Equal([0.25, 0.5, 0.75, 1], seen);
+        Assert.Throws<OperationCanceledException>(() => Garch.FitPanel([Returns, Returns], new FitOptions { CancellationToken = new(canceled: true) }));
+    }
+
+    [Fact]
+    public void Options_that_do_not_suit_the_model_are_named()
+    {
+        Assert.Contains("no parameter 'alpha'", Refusal(() => Garch.Fit(Returns, Fix(("alpha", 0.1)))));
+        Assert.Contains("alpha1 is -0.1", Refusal(() => Garch.Fit(Returns, Fix(("alpha1", -0.1)))));
+        Assert.Contains("persistence", Refusal(() => Garch.Fit(Returns, Fix(("alpha1", 0.3), ("beta1", 0.8)))));
+        Assert.Contains("persistence", Refusal(() => Garch.FitPanel([Returns], Fix(("beta1", 1.1)))));
+        Assert.Contains("cap is 1.5", Refusal(() => Garch.Fit(Returns, new FitOptions { MaxPersistence = 1.5 })));
+        Assert.Contains("targeting", Refusal(() => Garch.Fit(Returns, Fix(("omega", 0.1)) with { VarianceTargeting = true })));
+        Assert.Contains("only in order 1,1", Refusal(() => VarianceModel.FromName("cgarch", 2, 1)));
+        Assert.Contains("The models are garch", Refusal(() => VarianceModel.FromName("figarch")));
+        Assert.Contains("archOrder is 0", Refusal(() => VarianceModel.Garch(0, 1)));
+    }
+
+    internal static string Refusal(Func<object> call) => Assert.Throws<ArgumentException>(call).Message;
+
+    private static FitOptions Fix(params (string Name, double Value)[] values) => new() { Fixed = values.ToDictionary() };
+
+    private sealed class Recorder : List<double>, IProgress<double>
+    {
+        public void Report(double value) => Add(value);
+    }
+}
