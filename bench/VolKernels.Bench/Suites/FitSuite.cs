@@ -1,0 +1,83 @@
+namespace VolKernels.Bench.Suites;
+
+internal sealed class FitSuite : ISuite
+{
+    private static readonly VolatilityModel Garch = new(VarianceModel.Garch(1, 1));
+    private static readonly FitOptions OneThread = new() { MaxThreads = 1 };
+
+    public string Name => "fits";
+
+    public string Description => "whole fits with default options beside R's tseries and fGarch";
+
+    public void Run()
+    {
+        double[] dem = TestData.Dem2Gbp();
+        double[][] dow = TestData.HasExternal ? [.. TestData.Columns(TestData.External("dji30.csv")).Values] : [];
+        using (var r = RPeer.Start())
+        {
+            if (r is not null)
+            {
+                OneSeries(r, dem);
+                Panel(r, dow);
+            }
+        }
+
+        double[] nyse = TestData.NyseReturns();
+        double[][] large = [.. Enumerable.Range(0, 1500).Select(start => nyse[start..(start + 2500)])];
+        Timing.Compare("1,500 series of 2,500: two threads against one", () => Garch.FitPanel(large, new FitOptions { MaxThreads = 2 }), () => Garch.FitPanel(large, OneThread), target: "1.8x");
+        Growth("returns", [2_000, 20_000, 200_000], count =>
+        {
+            double[] series = [.. Enumerable.Range(0, count).Select(t => nyse[t % 2000])];
+            return () => new VolatilityModel(VarianceModel.Gjr(1, 1), Distribution.StudentT).Fit(series);
+        });
+        Growth("series", [15, 150, 1500], count => () => Garch.FitPanel(large[..count], OneThread));
+    }
+
+    private static void OneSeries(RPeer r, double[] dem)
+    {
+        (string Model, string Law, string? Target, string? FGarch)[] cases =
+        [
+            ("garch", "normal", "25x", "~garch(1, 1)"),
+            ("gjr", "t", "4x", "~aparch(1, 1), delta = 2, include.delta = FALSE, cond.dist = 'std'"),
+            ("aparch", "normal", "2x", "~aparch(1, 1)"),
+            ("egarch", "t", "1x", null),
+        ];
+        Func<double> tseries = r.Contender([dem]);
+        foreach ((string name, string law, string? target, string? formula) in cases)
+        {
+            var model = new VolatilityModel(VarianceModel.FromName(name), Distribution.FromName(law));
+            Func<double> ours = Timing.Contender(() => model.Fit(dem));
+            double[] seconds = Timing.Race(ours, tseries);
+            Timing.Report($"dem2gbp {name}-{law}, {model.Fit(dem).Passes} passes, against tseries", seconds[0], seconds[1], target);
+            if (formula is not null && r.Has("fGarch"))
+            {
+                seconds = Timing.Race(ours, r.Contender([dem], $"fGarch::garchFit({formula}, data = xs[[1]], trace = FALSE)"));
+                Timing.Report("  against fGarch's fit of that model, which includes errors", seconds[0], seconds[1]);
+            }
+        }
+    }
+
+    private static void Panel(RPeer r, double[][] dow)
+    {
+        if (dow.Length == 0)
+        {
+            Console.WriteLine("Skipped the Dow panel: set VOLKERNELS_EXTERNAL_DATA to the folder of dji30.csv.");
+            return;
+        }
+
+        double[] seconds = Timing.Race(Timing.Contender(() => Garch.FitPanel(dow, OneThread)), r.Contender(dow));
+        Timing.Report($"dji30 garch-normal, {Garch.FitPanel(dow).Average(fit => fit.Passes):F1} passes each, against tseries", seconds[0], seconds[1], "40x");
+    }
+
+    private static void Growth(string what, int[] sizes, Func<int, Action> job)
+    {
+        foreach (int size in sizes)
+        {
+            Action action = job(size);
+            double seconds = Timing.Seconds(action)[0];
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            action();
+            Timing.Line($"growth: {size:N0} {what}, for each", $"{Timing.Format(seconds / size),10} and {(GC.GetAllocatedBytesForCurrentThread() - before) / size:N0} bytes");
+        }
+    }
+}
