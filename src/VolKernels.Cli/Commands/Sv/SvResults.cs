@@ -55,7 +55,8 @@ internal static class SvResults
         if (request.PrintsForecast && analysis.Forecast is { } forecast)
         {
             result.Add("forecast", Describe(forecast, request.Band));
-            view.Add(result.Rows = analysis.ForecastTable());
+            result.Rows = ForecastTable(forecast, request.Band);
+            view.AddRange([VarianceTable(forecast, request.Band), .. forecast.Levels.Select(level => RiskTable(forecast, level))]);
         }
 
         if (request.PrintsPath && last is not null)
@@ -81,19 +82,36 @@ internal static class SvResults
         return table;
     }
 
-    public static ResultTable ForecastTable(this SvAnalysis analysis)
+    private static ResultTable VarianceTable(SvForecast forecast, double[] band) => new("Forecast")
     {
-        SvForecast forecast = analysis.Forecast!;
-        var table = new ResultTable(null) { { "step", Enumerable.Range(1, forecast.Mean.Count).ToArray() }, { "mean", forecast.Mean }, { "variance", forecast.Variance } };
-        table.Add("volatility", forecast.Path.Volatility);
-        table.Add("lower", forecast.Path.Quantile(analysis.Request.Band[0]));
-        table.Add("upper", forecast.Path.Quantile(analysis.Request.Band[2]));
+        { "step", Enumerable.Range(1, forecast.Mean.Count).ToArray() },
+        { "mean", forecast.Mean },
+        { "variance", forecast.Variance },
+        { "volatility", forecast.Path.Volatility },
+        { "lower", forecast.Path.Quantile(band[0]) },
+        { "upper", forecast.Path.Quantile(band[2]) },
+    };
+
+    private static ResultTable RiskTable(SvForecast forecast, double level) => new($"Risk at level {level}")
+    {
+        { "step", Enumerable.Range(1, forecast.Mean.Count).ToArray() },
+        { "valueAtRisk", forecast.ValueAtRisk(level) },
+        { "expectedShortfall", forecast.ExpectedShortfall(level) },
+        { "cumulativeValueAtRisk", forecast.CumulativeValueAtRisk(level) },
+        { "cumulativeExpectedShortfall", forecast.CumulativeExpectedShortfall(level) },
+    };
+
+    /// <summary>The columns after the step, by name.</summary>
+    private static IEnumerable<KeyValuePair<string, System.Collections.IEnumerable>> Arrays(ResultTable table) =>
+        table.Columns.Select((name, index) => KeyValuePair.Create(name, table.Column(index))).Skip(1);
+
+    /// <summary>Everything side by side, for CSV. A risk column ends with its level.</summary>
+    private static ResultTable ForecastTable(SvForecast forecast, double[] band)
+    {
+        ResultTable table = VarianceTable(forecast, band);
         foreach (double level in forecast.Levels)
         {
-            table.Add($"var{level}", forecast.ValueAtRisk(level));
-            table.Add($"es{level}", forecast.ExpectedShortfall(level));
-            table.Add($"cumulativeVar{level}", forecast.CumulativeValueAtRisk(level));
-            table.Add($"cumulativeEs{level}", forecast.CumulativeExpectedShortfall(level));
+            Arrays(RiskTable(forecast, level)).ToList().ForEach(column => table.Add($"{column.Key}{level}", column.Value));
         }
 
         return table;
@@ -126,24 +144,12 @@ internal static class SvResults
         { "mean", model.Intercept ? "constant" : "zero" },
     };
 
-    private static Result Describe(SvForecast forecast, double[] band) => new()
+    private static Result Describe(SvForecast forecast, double[] band)
     {
-        { "mean", forecast.Mean },
-        { "variance", forecast.Variance },
-        { "volatility", forecast.Path.Volatility },
-        { "lower", forecast.Path.Quantile(band[0]) },
-        { "upper", forecast.Path.Quantile(band[2]) },
-        {
-            "risk", forecast.Levels.Select(level => new Result
-            {
-                { "level", level },
-                { "valueAtRisk", forecast.ValueAtRisk(level) },
-                { "expectedShortfall", forecast.ExpectedShortfall(level) },
-                { "cumulativeValueAtRisk", forecast.CumulativeValueAtRisk(level) },
-                { "cumulativeExpectedShortfall", forecast.CumulativeExpectedShortfall(level) },
-            }).ToArray()
-        },
-    };
+        var result = Result.From(Arrays(VarianceTable(forecast, band)));
+        result.Add("risk", forecast.Levels.Select(level => Result.From([new("level", level), .. Result.From(Arrays(RiskTable(forecast, level)))])).ToArray());
+        return result;
+    }
 
     private static ResultTable PathTable(this SvAnalysis analysis)
     {
