@@ -92,6 +92,17 @@ public class LogSquareTests
     }
 
     [Fact]
+    public void More_lags_never_fit_worse_and_a_fixed_lag_may_exceed_one()
+    {
+        double[] returns = TestData.Dem2Gbp();
+        double[] maxima = [.. Enumerable.Range(1, 4).Select(order => new SvModel { Order = order }.Fit(returns, new() { Method = SvMethod.QuasiLikelihood }).LogLikelihood)];
+        Assert.All(maxima.Zip(maxima.Skip(1)), pair => Assert.True(pair.Second > pair.First - 1e-6));
+        SvFit held = new SvModel { Order = 2 }.Fit(returns, new() { Fixed = new Dictionary<string, double> { ["phi1"] = 1.5 } });
+        Assert.Equal(FitStatus.Converged, held.Status);
+        Assert.InRange(held.LogLikelihood, maxima[1] - 10, maxima[1]);
+    }
+
+    [Fact]
     public void Zeros_get_a_stand_in_that_scales_with_the_data()
     {
         double[] returns = Likelihood(3).Returns;

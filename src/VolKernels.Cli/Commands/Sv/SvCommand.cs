@@ -40,7 +40,7 @@ internal sealed class SvCommand : ICommand
             int done = 0;
             return Parallel.For(0, all.Count, parallel, i =>
             {
-                var analysis = new SvAnalysis(request, all[i], all.Count == 1 ? progress : null);
+                SvAnalysis analysis = Analyse(request, all[i], all.Count == 1 ? progress : null);
                 outcomes[i] = (analysis.Describe(), all.Count == 1 ? analysis : null);
                 progress?.Report((double)Interlocked.Increment(ref done) / all.Count);
             });
@@ -67,6 +67,18 @@ internal sealed class SvCommand : ICommand
 
         call.Write(results);
         return results.Any(result => result["status"] is FitStatus.Failed) ? ExitCode.FitFailed : ExitCode.Success;
+    }
+
+    private static SvAnalysis Analyse(SvRequest request, Series series, IProgress<double>? progress)
+    {
+        try
+        {
+            return new SvAnalysis(request, series, progress);
+        }
+        catch (ArgumentException error) when (error.ParamName == "returns")
+        {
+            throw request.Call.Unusable(series, Application.Explain(error)!);
+        }
     }
 
     private static void WriteFiles(Invocation call, SvAnalysis analysis)

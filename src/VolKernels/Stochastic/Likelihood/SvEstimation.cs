@@ -12,7 +12,7 @@ internal static class SvEstimation
     private const double OutOfReach = 100;
 
     // Daily volatility is nearly always persistent, but a short or calm series can have a second maximum with little memory.
-    private static readonly (double Phi, double Phi2, double D, double Sigma)[] Starts = [(0.97, 0, 0.42, 0.18), (0.5, 0, 0.15, 0.6), (0.5, 0.45, 0.3, 0.3)];
+    private static readonly (double Phi, double Phi2, double D, double Sigma)[] Starts = [(0.97, 0, 0.42, 0.18), (0.5, 0, 0.15, 0.6), (0.93, 0.7, 0.3, 0.3)];
 
     public static SvFit Fit(SvModel model, ReadOnlySpan<double> returns, SvFitOptions options, int zerosLeftOut = 0)
     {
@@ -39,7 +39,10 @@ internal static class SvEstimation
 
         // The log squares are formed once, so those methods keep the least-squares mean. The periodogram says nothing of mu.
         int[] free = [.. estimated.Where(i => method == SvMethod.Grid || (i >= layout.MeanCount && (method != SvMethod.Whittle || i != layout.Mu)))];
-        (double[] best, BfgsStatus outcome, int[] bounds) = Search(likelihood, values, free, squares.TypicalLogVariance, options);
+        int[] phis = [.. Enumerable.Range(layout.Memory, layout.Order)];
+        PartialCorrelationView? view = layout.Order > 1 && phis.All(free.Contains) ? new(likelihood) : null;
+        (double[] best, BfgsStatus outcome, int[] bounds) = Search(view ?? likelihood, values, free, squares.TypicalLogVariance, options);
+        best = view?.ToCoefficients(best) ?? best;
         var whittle = estimated.Contains(layout.Mu) ? likelihood as WhittleLikelihood : null;
         best[layout.Mu] = whittle?.Level(best) ?? best[layout.Mu];
         double logLikelihood = likelihood.Value(best);
@@ -60,6 +63,7 @@ internal static class SvEstimation
             return new SvFit(model, method, series, best, status, message);
         }
 
+        bounds = bounds.Intersect(phis).Any() ? [.. bounds.Union(phis)] : bounds;
         double[][] errors = new SvSearch(likelihood, best, [.. free.Except(bounds)], options.CancellationToken).StandardErrors(best);
         foreach (double[] kind in errors)
         {
@@ -98,7 +102,7 @@ internal static class SvEstimation
         {
             "mu" => level,
             "phi" or "phi1" => start.Phi,
-            "phi2" => start.Phi2,
+            "phi2" => double.IsNaN(given[layout.Memory]) ? start.Phi2 : start.Phi - given[layout.Memory],
             "d" => start.D,
             "sigma" => Math.Max(start.Sigma, 0.1),
             "nu" => 10,
@@ -145,6 +149,10 @@ internal static class SvEstimation
 
     private static (FitStatus Status, string? Message) Judge(SvLikelihood likelihood, double[] values, double logLikelihood, BfgsStatus outcome, int[] bounds)
     {
+        SvLayout layout = likelihood.Layout;
+        string Describe(int i) => layout.Order > 1 && i >= layout.Memory && i < layout.Sigma
+            ? "the phis are at the edge of stationarity"
+            : FormattableString.Invariant($"{layout.Names[i]} = {values[i]:G6}");
         string? failure = outcome switch
         {
             _ when !(likelihood.Error <= AcceptableGridError) =>
@@ -156,7 +164,7 @@ internal static class SvEstimation
         };
         return failure is not null ? (FitStatus.Failed, failure)
             : bounds.Length == 0 ? (FitStatus.Converged, null)
-            : (FitStatus.Boundary, "On a bound: " + string.Join(", ", bounds.Select(i => FormattableString.Invariant($"{likelihood.Layout.Names[i]} = {values[i]:G6}"))) + ".");
+            : (FitStatus.Boundary, "On a bound: " + string.Join(", ", bounds.Select(Describe).Distinct()) + ".");
     }
 
     /// <summary>White's errors, because under this model the residuals' variance is never constant.</summary>

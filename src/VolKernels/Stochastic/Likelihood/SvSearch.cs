@@ -8,6 +8,7 @@ namespace VolKernels.Stochastic;
 /// </summary>
 internal sealed class SvSearch : IProblem
 {
+    private const double MaxCorrelation = 0.9999;
     private const double GradientStep = 1e-4;
     private const double HessianStep = 1e-3;
     private const int IterationsPerRound = 8;
@@ -30,11 +31,12 @@ internal sealed class SvSearch : IProblem
             : likelihood.Layout.Names[i] switch
             {
                 "mu" => (-100, 100, 1),
-                "phi" => (-0.9999, 0.9999, 0.05),
+                "phi" => (-MaxCorrelation, MaxCorrelation, 0.05),
                 "sigma" => (1e-4, 5, 0.1),
                 "nu" => (2.05, 500, 10),
                 "rho" => (-0.99, 0.99, 0.5),
                 "d" => (0.001, 0.499, 0.1),
+                _ when likelihood is PartialCorrelationView => (-MaxCorrelation, MaxCorrelation, 0.05),
                 _ => (-300.0, 300.0, 0.05),
             })];
     }
@@ -81,7 +83,7 @@ internal sealed class SvSearch : IProblem
 
     public void Constraints(ReadOnlySpan<double> x, Span<double> values, Span<double> jacobian)
     {
-        // There are only bounds. Outside the stationary region of an AR(m) the likelihood is undefined, which the line search avoids.
+        // There are only bounds. Where a fixed phi leaves an AR(m) explosive the likelihood is undefined, which the line search avoids.
     }
 
     public void Curvature(ReadOnlySpan<double> x, Span<double> matrix)
@@ -152,7 +154,12 @@ internal sealed class SvSearch : IProblem
     private double[]? Difference(double[] values, int k, double share, Func<double[], double[]?> function)
     {
         int i = _free[k];
-        double room = _likelihood.Layout.Names[i] switch { "phi" => 10 * (1 - Math.Abs(values[i])), "sigma" => 10 * values[i], _ => double.PositiveInfinity };
+        double room = _likelihood.Layout.Names[i] switch
+        {
+            "sigma" => 10 * values[i],
+            _ when _ranges[k].Upper == MaxCorrelation => 10 * (1 - Math.Abs(values[i])),
+            _ => double.PositiveInfinity,
+        };
         double step = share * Math.Min(Math.Abs(Slope(k, values)), room);
         double[] up = [.. values], down = [.. values];
         (up[i], down[i]) = (values[i] + step, values[i] - step);
