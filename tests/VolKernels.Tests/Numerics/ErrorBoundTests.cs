@@ -63,6 +63,17 @@ public class ErrorBoundTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void The_vector_forms_give_the_bits_of_the_scalar_forms()
+    {
+        IEnumerable<double> edges = [0, -1, 1, double.Epsilon, 1e-310, double.MaxValue, double.PositiveInfinity, double.NegativeInfinity, double.NaN];
+        foreach (double x in Enumerable.Range(-4000, 8000).SelectMany(i => new[] { 0.1873 * i, Math.Exp(0.1873 * i) }).Concat(edges))
+        {
+            Assert.Equal(Elementary.Exp(x), Elementary.Exp(Vector512.Create(x))[2]);
+            Assert.Equal(Elementary.Log(x), Elementary.Log(Vector512.Create(x))[7]);
+        }
+    }
+
+    [Fact]
     public void Limits_and_undefined_values_follow_the_mathematics()
     {
         const double Infinity = double.PositiveInfinity;
