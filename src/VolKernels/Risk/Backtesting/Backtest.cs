@@ -1,0 +1,103 @@
+using VolKernels.Kernels;
+using VolKernels.Measures;
+
+namespace VolKernels.Risk;
+
+/// <summary>Rolling one-day forecasts out of sample. Each is made from earlier returns alone, and from regressors dated up to its own day.</summary>
+public static class Backtest
+{
+    /// <summary>Forecasts every return after the first window.</summary>
+    /// <param name="model">Any model without regressors.</param>
+    /// <param name="returns">The series, oldest first.</param>
+    /// <param name="options">Null for a daily refit on 1,000 returns and a 99% value at risk.</param>
+    /// <exception cref="ArgumentException">The series is no longer than the window or not finite, or an option does not suit the model.</exception>
+    public static BacktestResult Run(VolatilityModel model, ReadOnlySpan<double> returns, BacktestOptions? options = null) => RunOne(model, returns, [], options);
+
+    /// <inheritdoc cref="Run(VolatilityModel, ReadOnlySpan{double}, BacktestOptions?)"/>
+    /// <param name="model">A model with regressors.</param>
+    /// <param name="returns">The series, oldest first.</param>
+    /// <param name="regressors">For each of <see cref="VolatilityModel.RegressorNames"/>, one value per return, known before that return.</param>
+    /// <param name="options">Null for the defaults.</param>
+    public static BacktestResult Run(VolatilityModel model, ReadOnlySpan<double> returns, IReadOnlyDictionary<string, double[]> regressors, BacktestOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return RunOne(model, returns, model.ArrangeRegressors(regressors, returns.Length), options);
+    }
+
+    /// <summary>
+    /// Backtests every series, on all cores unless the options set a limit. Each result has the same bits as a run on that
+    /// series alone; a series that is refused gets a result with no days and a <see cref="BacktestResult.FailureReason"/>.
+    /// </summary>
+    public static IReadOnlyList<BacktestResult> RunPanel(VolatilityModel model, IReadOnlyList<double[]> series, BacktestOptions? options = null) => RunMany(model, series, null, options);
+
+    /// <summary>Backtests every series with its own <paramref name="regressors"/>, which may be the same object for all.</summary>
+    public static IReadOnlyList<BacktestResult> RunPanel(
+        VolatilityModel model, IReadOnlyList<double[]> series, IReadOnlyList<IReadOnlyDictionary<string, double[]>> regressors, BacktestOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(regressors);
+        return RunMany(model, series, regressors, options);
+    }
+
+    /// <summary>
+    /// HAR forecasts of a realized variance on the windows and refit days of a backtest, as its rival. There is one per
+    /// forecast day, NaN until a regression has succeeded; one that fails later keeps the last coefficients.
+    /// </summary>
+    /// <param name="realized">One value per return. NaN marks a day without a measure, which the averages pass over.</param>
+    /// <param name="options">The backtest's options, of which the window, the refit interval and the cancellation apply.</param>
+    /// <param name="form">Null for the regression in logs, whose forecasts are always positive.</param>
+    public static double[] HarForecasts(ReadOnlySpan<double> realized, BacktestOptions? options = null, HarOptions? form = null) =>
+        RollingHar.Forecasts(realized, (options ?? new()).Checked(), form ?? new() { Logarithmic = true });
+
+    private static BacktestResult RunOne(VolatilityModel model, ReadOnlySpan<double> returns, double[] regressors, BacktestOptions? options)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        options = (options ?? new()).Checked();
+        Require(model, returns, regressors, options);
+        return new RollingForecaster(model, returns.Length, options).Run(returns, regressors, new DayCounter(returns.Length - options.Window, options.Progress));
+    }
+
+    private static BacktestResult[] RunMany(
+        VolatilityModel model, IReadOnlyList<double[]> series, IReadOnlyList<IReadOnlyDictionary<string, double[]>>? regressors, BacktestOptions? options)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(series);
+        options = (options ?? new()).Checked();
+        int[] lengths = [.. series.Select((returns, i) => returns?.Length ?? throw Guard.Error(nameof(series), $"series[{i}] is null."))];
+        if (regressors is null ? model.RegressorNames.Count > 0 : regressors.Count != series.Count)
+        {
+            throw Guard.Error(nameof(regressors), $"Each of the {series.Count} series needs its own set of the regressors ({string.Join(", ", model.RegressorNames)}).");
+        }
+
+        var results = new BacktestResult[series.Count];
+        var counter = new DayCounter(lengths.Sum(length => Math.Max(0L, length - options.Window)), options.Progress);
+        int longest = Math.Min(lengths.DefaultIfEmpty().Max(), VolatilityModel.MaxLength);
+        WorkQueue.Run(series.Count, options.MaxThreads, () => new RollingForecaster(model, longest, options), RunMember, null, options.CancellationToken);
+        return results;
+
+        void RunMember(int i, RollingForecaster forecaster)
+        {
+            double[] rows;
+            try
+            {
+                rows = regressors is null ? [] : model.ArrangeRegressors(regressors[i], lengths[i]);
+                Require(model, series[i], rows, options);
+            }
+            catch (ArgumentException error)
+            {
+                results[i] = new BacktestResult(model, options, new BacktestRecord([], model.ParameterCount, 1), RollingFit.ReasonOf(error));
+                counter.Add(Math.Max(0, lengths[i] - options.Window));
+                return;
+            }
+
+            results[i] = forecaster.Run(series[i], rows, counter);
+        }
+    }
+
+    private static void Require(VolatilityModel model, ReadOnlySpan<double> returns, double[] regressors, BacktestOptions options)
+    {
+        options.RequireForecastDay(returns.Length, nameof(returns));
+        Guard.InRange(returns.Length, 0, VolatilityModel.MaxLength, "The number of returns");
+        Guard.Finite(returns);
+        RegressorMatrix.Check(model.Structure, regressors, returns.Length);
+    }
+}
