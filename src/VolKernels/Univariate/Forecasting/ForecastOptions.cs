@@ -16,6 +16,16 @@ public enum ForecastMethod
 /// <summary>Options of a forecast.</summary>
 public sealed record ForecastOptions : MonteCarloOptions
 {
+    /// <summary>The defaults.</summary>
+    public ForecastOptions()
+    {
+    }
+
+    internal ForecastOptions(MonteCarloOptions shared)
+        : base(shared)
+    {
+    }
+
     /// <summary>Null for the closed form where there is one, and simulation otherwise. <see cref="ForecastMethod.ClosedForm"/> is refused where E h has none.</summary>
     public ForecastMethod? Method { get; init; }
 
