@@ -58,7 +58,7 @@ internal static class Examples
 
     public static double[] Returns { get; } = TestData.NyseReturns();
 
-    /// <summary>The state after the first <paramref name="count"/> returns. A given start-up keeps it free of later data.</summary>
+    /// <summary>The state after the first <paramref name="count"/> returns.</summary>
     public static ModelState After(VolatilityModel model, int count = 300, double shift = 0) =>
         ModelState.FromHistory(model, Parameters(model, shift), Returns.AsSpan(0, count), Regressors(model, 0, count), StartUp.FromVariance(1));
 

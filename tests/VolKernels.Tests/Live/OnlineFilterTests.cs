@@ -4,17 +4,24 @@ namespace VolKernels.Tests.Live;
 
 public class OnlineFilterTests
 {
-    [SeededProperty(MaxTest = 100)]
+    [SeededProperty]
     public void A_filter_follows_the_batch_path(ushort seed)
     {
+        // The start-up depends on the whole sample's mean, which is forgotten after 1,000 returns.
         VolatilityModel model = Generated(seed);
-        double[] batch = new double[400];
-        new SeriesKernel(model, 400, StartUp.FromVariance(1)).Variances(Returns.AsSpan(0, 400), Regressors(model, 0, 400), Parameters(model).InOrder(model), batch);
-        OnlineFilter filter = After(model).CreateFilter(Regressors(model, 300));
-        for (int t = 300; t < 399; t++)
+        FitResult batch = model.Fit(Returns.AsSpan(0, 1100), RegressorColumns(model, 0, 1100), new FitOptions { Fixed = Parameters(model), StartUp = StartUp.FromVariance(1) });
+        OnlineFilter filter = After(model, 1000).CreateFilter(Regressors(model, 1000));
+        FilteredSeries path = After(model, 1000).Filter(Returns.AsSpan(1000, 100), Regressors(model, 1000, 100));
+        for (int t = 1000; t < 1100; t++)
         {
-            Check.Relative(batch[t + 1], filter.Update(Returns[t], Regressors(model, t + 1)), 1e-11, model.ToString());
+            Check.Relative(batch.Variances[t], filter.NextVariance, 1e-11, model.ToString());
+            Check.Close(batch.Filtered.Means[t], filter.NextMean, 1e-11);
+            Check.SameBits([filter.NextVariance, filter.ValueAtRisk(0.01)], [path.Variances[t - 1000], path.ValueAtRisk(0.01)[t - 1000]]);
+            filter.Update(Returns[t], Regressors(model, t + 1));
         }
+
+        Assert.Equal(filter.NextVariance, path.End.CreateFilter(Regressors(model, 1100)).NextVariance);
+        Assert.Equal((1100, batch.LongRunVariances.Length / 11), (path.End.StandardizedResiduals.Length, path.LongRunVariances.Length));
     }
 
     [SeededProperty]

@@ -52,11 +52,12 @@ public class SimulationTests
         SimulationSummary summary = state.Summarize(300 * aggregation, options), threaded = state.Summarize(300 * aggregation, options with { MaxThreads = null });
         Assert.Equal(summary.CumulativeReturns.Variance, threaded.CumulativeReturns.Variance);
         Assert.Equal(summary.Variances.Quantiles(0.99), threaded.Variances.Quantiles(0.99));
+        double[][] returns = [.. Enumerable.Range(0, 4999).Select(paths.Returns)];
         foreach (int period in new[] { 0, 1, 255, 256, 299 })
         {
             Compare(paths.ReturnsAt(period).ToArray(), summary.Returns, period);
             Compare(paths.VariancesAt(period).ToArray(), summary.Variances, period);
-            Compare([.. Enumerable.Range(0, 4999).Select(path => paths.Returns(path).Take(period + 1).Sum())], summary.CumulativeReturns, period);
+            Compare([.. returns.Select(path => path.Take(period + 1).Sum())], summary.CumulativeReturns, period);
         }
 
         static void Compare(double[] values, StepStatistics statistics, int period)

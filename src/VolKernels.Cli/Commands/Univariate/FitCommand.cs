@@ -13,13 +13,24 @@ internal sealed class FitCommand : ICommand
         "volkernels fit samples/data/dem2gbp.csv",
         "volkernels fit samples/data/nyse.csv --input prices --model gjr --dist skew-t --arma 1,0",
         "volkernels fit samples/data/eustocks.csv --all --input prices --format csv",
+        "volkernels fit samples/data/dem2gbp.csv --dist t --save model.json",
     ];
 
-    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Series, .. ModelOptions.All, .. Estimates.Symbols, SharedOptions.Threads, .. SharedOptions.Results];
+    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Series, .. ModelOptions.All, .. Estimates.Symbols, SavedModels.Save, SharedOptions.Threads, .. SharedOptions.Results];
 
     public int Run(Invocation call)
     {
         var estimates = new Estimates(call);
-        return call.WriteFits(estimates.Describe);
+        if (!call.Has(SavedModels.Save))
+        {
+            return call.WriteFits(estimates.Describe);
+        }
+
+        VolatilityModel model = call.ReadModel();
+        FitOptions options = call.ReadFitOptions();
+        (SeriesFit[] fits, int exitCode) = call.FitEach(call.ReadSeriesToSave(model), model, options, fit => fit);
+        call.SaveModel(Origin.Of(fits[0]));
+        call.Write(estimates.Describe(fits[0]));
+        return exitCode;
     }
 }

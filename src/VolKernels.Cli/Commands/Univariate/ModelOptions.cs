@@ -28,11 +28,14 @@ internal static class ModelOptions
 
     public static IEnumerable<Option> All => [.. Specification, .. Estimation];
 
-    public static VolatilityModel ReadModel(this Invocation call)
+    public static VolatilityModel ReadModel(this Invocation call) => call.ReadModel(call.Get(Model));
+
+    /// <summary>For a command whose --model has more choices.</summary>
+    public static VolatilityModel ReadModel(this Invocation call, string name)
     {
         (int p, int q) = ParseOrder(Order, call.Get(Order) ?? "1,1", least: 1);
         (int ar, int ma) = ParseOrder(Arma, call.Get(Arma) ?? "0,0", least: 0);
-        VarianceModel variance = VarianceModel.FromName(call.Get(Model), p, q).WithRegressors(call.Get(Vx) ?? []);
+        VarianceModel variance = VarianceModel.FromName(name, p, q).WithRegressors(call.Get(Vx) ?? []);
         return new VolatilityModel(variance, Distribution.FromName(call.Get(Dist)), call.ReadMean().WithArma(ar, ma));
     }
 

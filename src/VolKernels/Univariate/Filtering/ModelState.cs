@@ -93,6 +93,12 @@ public sealed partial class ModelState
     public OnlineFilter CreateFilter(ReadOnlySpan<double> nextRegressors = default) =>
         new(Model, Parameters.AsSpan(), History, nextRegressors.IsEmpty ? NextRegressors : nextRegressors) { Notes = Notes };
 
+    /// <summary>Follows the returns that come after this state, with the bits of an <see cref="OnlineFilter"/>.</summary>
+    /// <param name="returns">One or more, oldest first.</param>
+    /// <param name="regressors">One row per return, if the model has regressors.</param>
+    /// <exception cref="ArgumentException">A return is not finite, or makes the variance overflow.</exception>
+    public FilteredSeries Filter(ReadOnlySpan<double> returns, ReadOnlySpan<double> regressors = default) => FilteredSeries.Follow(this, returns, regressors);
+
     /// <inheritdoc/>
     public override string ToString() => $"{Model}: {Parameters}";
 

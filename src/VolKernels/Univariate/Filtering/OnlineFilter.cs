@@ -56,6 +56,8 @@ public sealed partial class OnlineFilter
         get => Unsafe.Add(ref _memory.First, _varianceIndex).ToScalar();
     }
 
+    internal double NextLongRunVariance => _block.Pending(Channel.LongRun).ToScalar();
+
     internal StateNotes Notes { get; init; } = StateNotes.None;
 
     /// <summary>Observes a return, and gives the variance of the next.</summary>

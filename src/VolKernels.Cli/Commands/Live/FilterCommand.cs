@@ -1,0 +1,72 @@
+using System.CommandLine;
+
+namespace VolKernels.Cli.Commands;
+
+internal sealed class FilterCommand : ICommand
+{
+    private static readonly Option<double> Level = Options.Number("--level", "The tail probability: 0.01 is a 99% value at risk.", 0.01);
+
+    public string Name => "filter";
+
+    public string Description => "Print each return's conditional mean, variance, value at risk and expected shortfall, from a fresh fit or a saved model.";
+
+    public IReadOnlyList<string> Examples =>
+    [
+        "volkernels filter samples/data/dem2gbp.csv --format csv",
+        "volkernels filter samples/data/nyse.csv --input prices --model gjr --dist t --level 0.025 --output risk.csv --save model.json",
+    ];
+
+    public IEnumerable<Symbol> Symbols => [.. LiveOptions.Origins, Level, SharedOptions.Threads, .. SharedOptions.Results];
+
+    public int Run(Invocation call)
+    {
+        double level = LiveOptions.Probability(Level, call.Get(Level), "0.01");
+        IReadOnlyList<Origin> origins = call.ReadOrigins(call.Get(ModelOptions.Model), horizon: 1, withPath: true);
+        Result[] results = [.. origins.Select(origin => Describe(call, origin, level))];
+        call.SaveModel(origins[0]);
+        call.Write(results);
+        return LiveOptions.ExitCodeOf(origins);
+    }
+
+    private static Result Describe(Invocation call, Origin origin, double level)
+    {
+        Result result = origin.Result;
+        result.View = [origin.Headline];
+        if (origin is not { Path: { } path, Series: { } series })
+        {
+            return result;
+        }
+
+        int count = path.Means.Length;
+        var table = new ResultTable($"Given the returns before each; risk at level {level}")
+        {
+            { "observation", Enumerable.Range(series.Returns.Length - count + 1, count) },
+            { "date", series.Dates?[^count..] },
+            { "return", series.Returns[^count..] },
+            { "mean", path.Means.ToArray() },
+            { "variance", path.Variances.ToArray() },
+            { "longRunVariance", path.LongRunVariances.IsEmpty ? null : path.LongRunVariances.ToArray() },
+            { "standardizedResidual", path.StandardizedResiduals.ToArray() },
+            { "valueAtRisk", path.ValueAtRisk(level) },
+            { "expectedShortfall", path.ExpectedShortfall(level) },
+        };
+        Result? next = Next(call, path.End, level);
+        result.Add("level", level);
+        result.Add("next", next);
+        result.AddColumns(table);
+        result.View = next is null ? [origin.Headline, table] : [origin.Headline, table, "The next return", next];
+        return result;
+    }
+
+    /// <summary>Null where the next return's regressors are unknown.</summary>
+    private static Result? Next(Invocation call, ModelState end, double level)
+    {
+        if (end.Model.RegressorNames.Count > 0 && !call.Has(SvOptions.FutureX))
+        {
+            return null;
+        }
+
+        OnlineFilter filter = end.CreateFilter(end.Model.ArrangeRegressors(call.ReadFuture(end.Model.RegressorNames, 1), 1));
+        return new() { { "mean", filter.NextMean }, { "variance", filter.NextVariance }, { "valueAtRisk", filter.ValueAtRisk(level) }, { "expectedShortfall", filter.ExpectedShortfall(level) } };
+    }
+}

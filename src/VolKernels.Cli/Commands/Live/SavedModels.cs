@@ -1,0 +1,115 @@
+using System.CommandLine;
+
+namespace VolKernels.Cli.Commands;
+
+/// <summary>--save and --load for models of one series.</summary>
+internal static class SavedModels
+{
+    // Not an input path, which no output may replace: a daily run loads and saves the same file.
+    public static readonly Option<string?> Load = Options.Text("--load", "Use a saved model instead of fitting one. It goes on through the returns of FILE that it has not seen.", "PATH");
+    public static readonly Option<bool> Restart = Options.Flag("--restart", "With --load, take only the parameters, and filter FILE from its start.");
+    public static readonly Option<string?> Save = Options.OutputPath("--save", "Save the model, its parameters and its state after the last return.");
+
+    public static IReadOnlyList<Series> ReadSeriesToSave(this Invocation call, VolatilityModel model) => call.ReadSeries(model.RegressorNames) switch
+    {
+        { Count: > 1 } when call.Has(Save) => throw new UsageException("--save holds the model of one series. Choose it with --column NAME."),
+        var series => series,
+    };
+
+    public static void SaveModel(this Invocation call, Origin origin)
+    {
+        if (call.Get(Save) is not { } path)
+        {
+            return;
+        }
+
+        if (origin.State is null)
+        {
+            call.Warn($"nothing was saved to {path}, because the fit failed.");
+        }
+        else
+        {
+            call.WriteFile(path == "-" ? throw new UsageException("--save needs a file: the results go to standard output.") : path, writer => writer.Write(origin.State.ToJson()));
+            call.Note($"saved the model to {path}.");
+        }
+    }
+
+    /// <summary>Reads the file of --load, and names it in any complaint.</summary>
+    public static T ReadSaved<T>(this Invocation call, Func<string, T> parse)
+    {
+        string path = call.Get(Load)!;
+        if (!File.Exists(path))
+        {
+            throw new UsageException($"Cannot read '{path}': {(Directory.Exists(path) ? "it is a folder" : "there is no such file")}.");
+        }
+
+        if (call.Get(SharedOptions.Output) is { } output and not "-")
+        {
+            OutputFile.Check(output, [path]);
+        }
+
+        try
+        {
+            return parse(File.ReadAllText(path));
+        }
+        catch (InvalidDataException error)
+        {
+            throw new UsageException($"{path}: {error.Message}", error);
+        }
+    }
+
+    /// <summary>The saved model, taken on through FILE if there is one.</summary>
+    public static Origin LoadOrigin(this Invocation call, bool withPath)
+    {
+        SvOptions.RefuseUnless(false, call, ModelOptions.All.Except([ModelOptions.StartUpRule]), "does not go with --load: the saved file settles the model and its parameters");
+        ModelState state = call.ReadSaved(ModelState.FromJson);
+        SvOptions.RefuseUnless(call.Has(Restart), call, [ModelOptions.StartUpRule], "goes with --load only under --restart");
+        if (!call.HasFile && !withPath && !call.Has(Restart))
+        {
+            return Origin.Of(state, "saved");
+        }
+
+        Series series = call.ReadOneSeries(state.Model.RegressorNames);
+        int? found = call.Has(Restart) ? null : Bookmark.Seen(state, series);
+        if (found is not int seen || (seen == series.Returns.Length && withPath))
+        {
+            if (!call.Has(Restart))
+            {
+                call.Note($"{call.FileName} {(found is null ? "starts before the saved state but does not pass through it" : "has no return after the saved state")}, so it is filtered from its start with the saved parameters.");
+            }
+
+            return call.FitEach([series], state.Model, call.ReadFitOptions() with { Fixed = state.Parameters }, fit => Origin.Of(fit, withPath)).Results[0];
+        }
+
+        call.Note(seen > 0
+            ? $"the saved model has seen the returns up to line {series.Lines[seen - 1]}, and goes on through {Spelling.Count(series.Returns.Length - seen, "new one")}."
+            : $"the saved model goes on through all {Spelling.Count(series.Returns.Length, "return")} of {call.FileName}. If they do not follow its state, use --restart.");
+        return seen == series.Returns.Length && seen > 0 ? Origin.Of(state, "saved") : Continue(call, state, series, seen);
+    }
+
+    private static Origin Continue(Invocation call, ModelState state, Series series, int seen)
+    {
+        if (seen == 0 && Bookmark.LosesReturn(state, series))
+        {
+            call.Warn("the first price is not the last one that the model saw, so the return between them is left out. Start the file with that price.");
+        }
+
+        if (seen == 0 && state.Labels.GetValueOrDefault(Bookmark.SeriesLabel) is { } name && !name.Equals(series.Name, StringComparison.OrdinalIgnoreCase))
+        {
+            call.Warn($"the model was saved from {Spelling.Quote(name)}, and goes on through {Spelling.Quote(series.Name)}.");
+        }
+
+        try
+        {
+            double[] regressors = state.Model.ArrangeRegressors(series.RegressorsOf(state.Model), series.Returns.Length);
+            FilteredSeries path = state.Filter(series.Returns.AsSpan(seen), regressors.AsSpan(seen * state.Model.RegressorNames.Count));
+            var origin = Origin.Of(Bookmark.Place(path.End, series, seen), $"saved, and {Spelling.Count(path.Means.Length, "more return")}");
+            origin.Result.Add("observations", path.Means.Length);
+            return origin with { Series = series, Path = path };
+        }
+        catch (ArgumentException error)
+        {
+            throw call.Unusable(new Series { Name = series.Name, Returns = [], Lines = series.Lines[seen..] }, Application.Explain(error)!);
+        }
+    }
+}
