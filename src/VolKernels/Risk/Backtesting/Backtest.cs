@@ -84,7 +84,7 @@ public static class Backtest
             }
             catch (ArgumentException error)
             {
-                results[i] = new BacktestResult(model, options, new BacktestRecord([], model.ParameterCount, 1), RollingFit.ReasonOf(error));
+                results[i] = new BacktestResult(model, options, new BacktestRecord([], model.ParameterCount, 1), FitResult.ReasonOf(error));
                 counter.Add(Math.Max(0, lengths[i] - options.Window));
                 return;
             }

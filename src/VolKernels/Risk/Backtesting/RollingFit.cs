@@ -7,18 +7,25 @@ namespace VolKernels.Risk;
 internal sealed class RollingFit(Fitter fitter, BacktestOptions options)
 {
     // Chosen on 135,000 daily windows of 30 stocks. Maxima change places when a large shock enters or leaves the window,
-    // which moves the log-likelihood by this much; where the climb rests on a bound; and for weeks after a search and a
+    // which moves the log-likelihood by this much; where a fit rests on a bound; and for weeks after a search and a
     // climb have ended this far apart.
     private const double LargeMove = 3;
     private const int BoundaryDays = 2;
     private const int ContestedDays = 60;
     private const double DistinctMaxima = 1e-4;
+    private const double SmallStep = 0.01;
 
     private readonly double[] _estimates = new double[fitter.Model.ParameterCount];
-    private readonly double[] _searched = new double[fitter.Model.ParameterCount];
+    private readonly double[] _other = new double[fitter.Model.ParameterCount];
+
+    // The parameters that do not depend on the unit of the data, and tell one maximum from another.
+    private readonly int[] _unitFree =
+        [.. fitter.Model.ParameterNames.Index().Where(p => p.Item is not ("mu" or "omega" or "inmean") && !p.Item.Contains(':', StringComparison.Ordinal)).Select(p => p.Index)];
+
     private int _lastSearch;
     private int _contestedUntil;
     private double _lastPerReturn;
+    private bool _onBoundary;
 
     /// <summary>The estimates of the latest fit, which mean nothing if it failed.</summary>
     public ReadOnlySpan<double> Estimates => _estimates;
@@ -26,50 +33,61 @@ internal sealed class RollingFit(Fitter fitter, BacktestOptions options)
     /// <summary>Whether the latest fit included a full search.</summary>
     public bool Searched { get; private set; }
 
-    /// <summary>The message without the argument's name, which the runtime appends in the user's language.</summary>
-    public static string ReasonOf(ArgumentException error) => error.Message[..^new ArgumentException("", error.ParamName).Message.Length];
-
     /// <summary>Fits the window before <paramref name="day"/>. Without a <paramref name="start"/> it forgets all earlier windows.</summary>
     [MethodImpl(Hot.Loop)]
     public FitSummary Run(int day, ReadOnlySpan<double> returns, ReadOnlySpan<double> regressors, ReadOnlySpan<double> start)
     {
-        Searched = start.IsEmpty;
-        if (Searched)
-        {
-            (_lastSearch, _contestedUntil) = (day, 0);
-        }
-
+        _contestedUntil = start.IsEmpty ? 0 : _contestedUntil;
+        Searched = start.IsEmpty || day < _contestedUntil || day - _lastSearch >= (_onBoundary ? Math.Min(BoundaryDays, options.SearchEvery) : options.SearchEvery);
         try
         {
-            start.CopyTo(_estimates);
-            FitSummary best = fitter.Run(returns, regressors, _estimates, warm: !Searched, options.CancellationToken);
+            FitSummary best = Fit(returns, regressors, Searched ? [] : start, _estimates);
 
             // A climb that fails has already been followed by a search.
-            if (!Searched && best.Status != FitStatus.Failed && NeedsSearch(day, best, returns.Length))
+            bool tryOther = Searched
+                ? !start.IsEmpty && (best.Status == FitStatus.Failed || !IsNear(start))
+                : best.Status != FitStatus.Failed && Math.Abs(best.LogLikelihood - (_lastPerReturn * returns.Length)) > LargeMove;
+            if (tryOther)
             {
-                (Searched, _lastSearch) = (true, day);
-                FitSummary search = fitter.Run(returns, regressors, _searched, warm: false, options.CancellationToken);
-                _contestedUntil = Math.Abs(search.LogLikelihood - best.LogLikelihood) > DistinctMaxima ? day + ContestedDays : _contestedUntil;
-                if (search.Status != FitStatus.Failed && search.LogLikelihood > best.LogLikelihood)
+                FitSummary other = Fit(returns, regressors, Searched ? start : [], _other);
+                Searched = true;
+                _contestedUntil = Math.Abs(other.LogLikelihood - best.LogLikelihood) > DistinctMaxima ? day + ContestedDays : _contestedUntil;
+                if (other.Status != FitStatus.Failed && (best.Status == FitStatus.Failed || other.LogLikelihood > best.LogLikelihood))
                 {
-                    _searched.CopyTo(_estimates.AsSpan());
-                    best = search;
+                    _other.CopyTo(_estimates.AsSpan());
+                    best = other;
                 }
             }
 
-            _lastPerReturn = best.LogLikelihood / returns.Length;
+            (_lastSearch, _lastPerReturn, _onBoundary) = (Searched ? day : _lastSearch, best.LogLikelihood / returns.Length, best.Status == FitStatus.Boundary);
             return best;
         }
         catch (ArgumentException error) when (error.ParamName != nameof(options))
         {
             // The series as a whole was checked, so this is one window's trouble: it is constant, or a regressor is.
-            return new FitSummary(fitter.Model.Structure, double.NaN, default, ReasonOf(error));
+            return new FitSummary(fitter.Model.Structure, double.NaN, default, FitResult.ReasonOf(error));
         }
     }
 
-    private bool NeedsSearch(int day, in FitSummary climb, int length) =>
-        day - _lastSearch >= options.SearchEvery
-        || (climb.Status == FitStatus.Boundary && day - _lastSearch >= BoundaryDays)
-        || day < _contestedUntil
-        || Math.Abs(climb.LogLikelihood - (_lastPerReturn * length)) > LargeMove;
+    [MethodImpl(Hot.Inline)]
+    private FitSummary Fit(ReadOnlySpan<double> returns, ReadOnlySpan<double> regressors, ReadOnlySpan<double> start, Span<double> estimates)
+    {
+        start.CopyTo(estimates);
+        return fitter.Run(returns, regressors, estimates, warm: !start.IsEmpty, options.CancellationToken);
+    }
+
+    /// <summary>Whether a search has ended so near the last estimates that a climb from them would only repeat it.</summary>
+    [MethodImpl(Hot.Loop)]
+    private bool IsNear(ReadOnlySpan<double> start)
+    {
+        foreach (int i in _unitFree)
+        {
+            if (Math.Abs(_estimates[i] - start[i]) > SmallStep * Math.Max(1, Math.Abs(start[i])))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 }

@@ -52,7 +52,7 @@ internal sealed class WindowFilter
         _duals.Set(parameters);
         _stepper.WriteCoefficients(_duals, Lanes.AllBitsSet, _coefficients.Span);
         _stepper.WriteHistory(_state, Lanes.AllBitsSet, _rows.Span);
-        SetRegressors(nextRegressors, 0);
+        _stepper.WriteRegressors(nextRegressors, lag: 0, _rows.Span);
         return Any(_stepper.Predict(ref _rows.First, ref _coefficients.First)) && IsInRange;
     }
 
@@ -60,7 +60,7 @@ internal sealed class WindowFilter
     [MethodImpl(Hot.Loop)]
     public bool Advance(double value, ReadOnlySpan<double> nextRegressors)
     {
-        SetRegressors(nextRegressors, -1);
+        _stepper.WriteRegressors(nextRegressors, lag: -1, _rows.Span);
         return !double.IsNaN(_stepper.Update(ref _rows.First, ref _coefficients.First, value)) && IsInRange;
     }
 
@@ -77,15 +77,5 @@ internal sealed class WindowFilter
 
         tape.SetPadding(Channel.ByResidual, double.PositiveInfinity);
         return result;
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private void SetRegressors(ReadOnlySpan<double> values, int lag)
-    {
-        Channel channel = Channel.FirstRegressor;
-        foreach (double value in values)
-        {
-            _rows.Span[_stepper.IndexOf(channel++, lag)] = All(value);
-        }
     }
 }
