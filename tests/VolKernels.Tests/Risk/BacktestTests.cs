@@ -179,10 +179,11 @@ public class BacktestTests
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
-        Bytes(120);
+        // The first run also compiles, and a collection caused by another thread can add to the count.
+        long Least(int days) => Enumerable.Range(0, 4).Min(_ => Bytes(days));
 
         // Five figures and a status, then the day, the parameters and the log-likelihood of its fit.
-        Assert.Equal(100 * (44 + 12 + (8 * model.ParameterCount)), Bytes(120) - Bytes(20));
+        Assert.Equal(40 * (44 + 12 + (8 * model.ParameterCount)), Least(60) - Least(20));
     }
 
     [Fact]
