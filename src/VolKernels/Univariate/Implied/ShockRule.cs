@@ -15,7 +15,10 @@ internal static class ShockRule
     public static (double Z, double LogWeight)[] For(in Shock shock)
     {
         Density density = shock.Density;
-        double mode = shock.Distribution.IsSkewed ? -shock.Skew.Shift.Value / shock.Skew.Scale.Value : 0;
+        (double scale, double mode) = shock.Distribution.IsSkewed ? (shock.Skew.Scale.Value, -shock.Skew.Shift.Value / shock.Skew.Scale.Value) : (1, 0);
+
+        // Skewing stretches one side and shrinks the other, and the rule follows it.
+        double logLeft = -Elementary.Log(scale * shock.Xi.Value), logRight = Elementary.Log(shock.Xi.Value / scale);
         double low = Math.Min(mode, 0), high = Math.Max(mode, 0), step = shock.Law.QuadratureStep(shock.Nu.Value);
         List<(double Z, double LogWeight)> nodes = [];
         void Add(double z, double logWidth) => nodes.Add((z, logWidth + density.LogDensity(z)));
@@ -27,9 +30,9 @@ internal static class ShockRule
                 break;
             }
 
-            double distance = Elementary.Exp(logDistance), logWidth = logDistance + Elementary.Log(step * (1 + near + far));
-            Add(low - distance, logWidth);
-            Add(high + distance, logWidth);
+            double logWidth = logDistance + Elementary.Log(step * (1 + near + far));
+            Add(low - Elementary.Exp(logDistance + logLeft), logWidth + logLeft);
+            Add(high + Elementary.Exp(logDistance + logRight), logWidth + logRight);
         }
 
         for (double t = -3; t <= 3 && high > low; t += MiddleStep)

@@ -24,7 +24,7 @@ internal sealed class StationaryLaw
     public StationaryLaw(FirstOrderChain chain, int size)
     {
         (_chain, _r) = (chain, 2 / chain.Power);
-        _degree = Math.Clamp((int)Math.Ceiling(3 * _r), 4, 7);
+        _degree = Math.Max((int)Math.Ceiling(3 * _r), 4);
 
         // Both in units of omega.
         _typical = -1 / chain.LyapunovExponent;
