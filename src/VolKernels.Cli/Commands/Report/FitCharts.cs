@@ -44,7 +44,7 @@ internal sealed class FitCharts(FitStudy study, ReportUnits units)
         string caption = $"The bands hold the future volatility with the stated probability, from {forecast.Paths:N0} simulated paths."
             + (hasMean ? "" : " This model's expected variance is infinite, so the line is the median.")
             + (study.Fit.Model.RegressorNames.Count > 0 ? " The regressors are held at their means." : "");
-        return Volatility($"Forecast for the next {units.Periods(forecast.Horizon)}", caption)
+        return Volatility($"Forecast, {units.Periods(forecast.Horizon)} ahead", caption)
             .Band("90%", x, Quantile(0.05), Quantile(0.95), Palette.Orange)
             .Band("50%", x, Quantile(0.25), Quantile(0.75), Palette.Orange)
             .Line("Volatility", units.X[recent], study.Volatilities[recent], Palette.Blue)
@@ -62,7 +62,7 @@ internal sealed class FitCharts(FitStudy study, ReportUnits units)
 
             // An invisible line gives both charts the same range.
             return both.Select((one, i) => Chart.Correlogram(titles[i], one.Autocorrelations, one.WhiteNoiseBand, captions[i])
-                .Line(null, new[] { 1.0, 1.0 }, [all.Min(), all.Max()], OxyPlot.OxyColors.Transparent));
+                .Line(null, XValues.Counting(2), [all.Min(), all.Max()], OxyPlot.OxyColors.Transparent));
         }
 
         return Pair(study.Before.CorrelogramOfSquares, study.After.CorrelogramOfSquares, ["Before: squared returns", "After: squared standardized residuals"],

@@ -24,6 +24,9 @@ internal static class FitChecks
         (VolatilityModel model, Diagnosis after) = (study.Fit.Model, study.After);
         bool tooMany = study.Breaches > study.ExpectedBreaches, isNormal = model.Distribution == Distribution.Normal;
         string tails = model.Distribution.IsSkewed && model.Distribution != Distribution.SkewNormal ? "" : " Errors with heavy, uneven tails (skew-t) may do better.";
+
+        // A long sample rejects over a trace of clustering, which is no reason to drop a model that explained nearly all of it.
+        bool muchIsLeft = after.LjungBoxOfSquares?.Statistic > 0.1 * study.Before.LjungBoxOfSquares?.Statistic;
         FitCheck? Check(string question, string name, TestResult? test, Tone failure, string concern) => test is { PValue: >= 0 } ? new(question, name, test, failure, concern) : null;
         FitCheck?[] checks =
         [
@@ -31,7 +34,7 @@ internal static class FitChecks
                 tooMany ? "Losses passed the value at risk too often, so it understates the risk." + tails : "Losses passed the value at risk too seldom, so it overstates the risk."),
             Check("Are the breaches spread out in time?", "Christoffersen", study.Independence, Tone.Caution,
                 "Breaches come in runs: the model reacts too slowly when markets turn."),
-            Check("Is the clustering of large moves explained?", "Ljung-Box on squares", after.LjungBoxOfSquares, Tone.Bad,
+            Check("Is the clustering of large moves explained?", "Ljung-Box on squares", after.LjungBoxOfSquares, muchIsLeft ? Tone.Bad : Tone.Caution,
                 "Large moves still cluster after the model has done its work. More lags, or another variance model, may do better."),
             Check("Is the effect of falls and rises captured?", "Engle-Ng", after.SignBias?.Joint, Tone.Caution,
                 "Falls and rises move volatility in a way that the model misses." + (IsSymmetric(study.Fit) ? " An asymmetric model (gjr, egarch) may do better." : "")),

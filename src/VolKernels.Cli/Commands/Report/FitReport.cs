@@ -52,7 +52,7 @@ internal sealed class FitReport(Invocation call, FitStudy study, ReportUnits uni
         double rank = (double)study.Volatilities.Count(volatility => volatility < study.NextVolatility) / Fit.Observations;
         string mood = rank < 0.25 ? "low" : rank > 0.75 ? "high" : "in its usual range";
         string judgement = tone == Tone.Bad ? "this model should not be relied on as it stands"
-            : failed.Length > 0 ? $"the model fails {failed.Length} of {_checks.Length} checks, though none of the vital ones"
+            : failed.Length > 0 ? $"the model fails {failed.Length} of {_checks.Length} checks, none of them critical"
             : reservations.Length > 0 ? "the model fails no check, but there are reservations"
             : "the model fails none of its checks";
         string when = study.Series.Dates is [.., var last] ? $"the {units.Period} after {ValueText.Exact(last)}" : $"the next {units.Period}";
@@ -71,10 +71,10 @@ internal sealed class FitReport(Invocation call, FitStudy study, ReportUnits uni
         (double longRun, string name) = _charts.LongRun;
         double halfLife = Fit.Implied.HalfLife;
         FitCheck? coverage = Array.Find(_checks, check => check.Test == study.Coverage);
-        yield return new($"Volatility, next {units.Period}", units.Size(study.NextVolatility), units.Annual(study.NextVolatility));
+        yield return new("Volatility now", units.Size(study.NextVolatility), units.Annual(study.NextVolatility));
         yield return double.IsFinite(longRun) ? new(name, units.Size(longRun), units.Annual(longRun)) : new(name, "None", "no level to rely on");
         yield return new($"{study.Confidence} value at risk", units.Size(study.ValueAtRisk), $"loss, next {units.Period}");
-        yield return new("Expected shortfall", units.Size(study.ExpectedShortfall), "mean loss beyond it");
+        yield return new("Expected shortfall", units.Size(study.ExpectedShortfall), "mean beyond it");
         yield return new("Breaches", $"{study.Breaches:N0}", $"{Expected} expected", coverage?.Fails == true ? coverage.Failure : Tone.Neutral);
         yield return halfLife < Fit.Observations ? new("Half-life of a shock", halfLife < 10 ? $"{halfLife:F1}" : $"{halfLife:N0}", units.Period + "s") : new("Half-life of a shock", "None", "within the sample");
     }

@@ -36,7 +36,7 @@ internal sealed class ReportCommand : ICommand
 
         SeriesFit fitted = call.FitOneSeries();
         Series series = fitted.Series;
-        var page = new ReportPage($"Volatility and risk of {series.Name}", $"{call.FileName} · {ReportPage.Period(series.Returns.Length, "return", series.Dates)} · {fitted.Fit.Model}");
+        var page = new ReportPage($"Volatility and risk: {series.Name}", $"{call.FileName} · {ReportPage.Period(series.Returns.Length, "return", series.Dates)} · {fitted.Fit.Model}");
         var units = new ReportUnits(series, call.Get(PeriodsPerYear));
         if (fitted.Failed)
         {
