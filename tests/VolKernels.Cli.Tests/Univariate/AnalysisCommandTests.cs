@@ -105,5 +105,15 @@ public class AnalysisCommandTests
     public void The_report_adapts_to_the_model(string options, string phrase) =>
         Assert.Contains(phrase, Tool.Run(["report", Dem, .. options.Split(' ')]).AssertSucceeded().Output, StringComparison.Ordinal);
 
+    [Fact]
+    public void The_report_of_a_failed_fit_says_so_and_has_no_risk_figures()
+    {
+        // The variance overflows within the sample.
+        ToolRun run = Tool.Run("report", Dem, "--model", "egarch", "--fix", "mu=0", "--fix", "omega=500", "--fix", "alpha1=0", "--fix", "gamma1=0", "--fix", "beta1=0.9");
+        Assert.Equal(3, run.ExitCode);
+        Assert.Contains("could not be fitted", run.Output, StringComparison.Ordinal);
+        Assert.DoesNotContain("value at risk", run.Output, StringComparison.Ordinal);
+    }
+
     private static JsonElement Json(params string[] arguments) => Tool.Run([.. arguments, "--format", "json"]).Results[0];
 }

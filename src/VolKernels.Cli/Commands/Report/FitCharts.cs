@@ -10,9 +10,9 @@ internal sealed class FitCharts(FitStudy study, ReportUnits units)
     /// <summary>The level that volatility returns to, and what to call it; NaN if there is none worth showing.</summary>
     public (double Volatility, string Name) LongRun => study.Fit.Implied switch
     {
-        { Persistence: > 0.999 } => (double.NaN, "Long-run volatility"),
-        { UnconditionalVariance: < double.PositiveInfinity and var variance } => (Math.Sqrt(variance), "Long-run volatility"),
-        var implied => (Math.Sqrt(implied.SteadyStateVariance), "Typical volatility"),
+        { Persistence: <= 0.999, UnconditionalVariance: var variance } when IsWithinSample(variance) => (Math.Sqrt(variance), "Long-run volatility"),
+        { Persistence: <= 0.999, SteadyStateVariance: var variance } when IsWithinSample(variance) => (Math.Sqrt(variance), "Typical volatility"),
+        _ => (double.NaN, "Long-run volatility"),
     };
 
     public static Chart Returns(Series series, ReportUnits units, string title, string? caption = null) =>
@@ -87,6 +87,9 @@ internal sealed class FitCharts(FitStudy study, ReportUnits units)
     }
 
     private static double[] Roots(IEnumerable<double> variances) => [.. variances.Select(Math.Sqrt)];
+
+    /// <summary>A level far above anything seen is an extrapolation, and would flatten the chart.</summary>
+    private bool IsWithinSample(double variance) => Math.Sqrt(variance) <= 2 * study.Volatilities.Max();
 
     private Chart Volatility(string title, string caption) => new(title, units.TimeAxis, units.Axis($"Volatility per {units.Period}")) { FromZero = true, Caption = caption };
 }

@@ -12,10 +12,8 @@ internal sealed class FitStudy
         Before = Diagnosis.Of(Series.Returns);
         After = Fit.Diagnose();
         Volatilities = [.. Fit.Variances.ToArray().Select(Math.Sqrt)];
-        double[] means = [.. Series.Returns.Zip(Fit.Residuals.ToArray(), (value, residual) => value - residual)];
-        double[] Quantiles(double z) => [.. means.Zip(Volatilities, (mean, volatility) => mean + (z * volatility))];
-        (Lower, Upper) = (Quantiles(Fit.Density.Quantile(level)), Quantiles(Fit.Density.Quantile(1 - level)));
-        double[] valueAtRisk = [.. Lower.Select(quantile => -quantile)];
+        double[] valueAtRisk = Fit.Filtered.ValueAtRisk(level);
+        (Lower, Upper) = ([.. valueAtRisk.Select(loss => -loss)], [.. Fit.Filtered.ValueAtRisk(1 - level).Select(loss => -loss)]);
         Breaches = RiskTests.CountBreaches(Series.Returns, valueAtRisk);
         Coverage = RiskTests.Kupiec(Series.Returns, valueAtRisk, level);
         Independence = RiskTests.Independence(Series.Returns, valueAtRisk);

@@ -30,9 +30,10 @@ internal sealed class DiagnoseCommand : ICommand
         VolatilityModel model = call.ReadModel();
         var options = new DiagnosisOptions { Lags = call.Get(Lags), ArchLags = call.Get(ArchLags), CorrelogramLags = call.Get(CorrelogramLags) };
         IReadOnlyList<Series> series = call.ReadSeries(model.RegressorNames);
-        int exitCode = ExitCode.Success;
+        int refused = 0;
         Result Guarded(Series one, Func<Result> diagnose)
         {
+            call.CancellationToken.ThrowIfCancellationRequested();
             try
             {
                 return diagnose();
@@ -40,7 +41,7 @@ internal sealed class DiagnoseCommand : ICommand
             catch (ArgumentException error)
             {
                 string reason = Application.Explain(error)!;
-                exitCode = series.Count > 1 ? ExitCode.FitFailed : throw call.Unusable(one, reason);
+                Interlocked.Add(ref refused, series.Count > 1 ? 1 : throw call.Unusable(one, reason));
                 var failed = new Result { { "series", one.Name }, { "status", FitStatus.Failed }, { "failureReason", SeriesFit.WithLines(one, reason) } };
                 failed.View = [$"{one.Name}: {failed["failureReason"]}"];
                 return WithFailureRow(failed);
@@ -48,15 +49,17 @@ internal sealed class DiagnoseCommand : ICommand
         }
 
         // Least squares estimates an intercept, autoregressive lags and regressors. Anything else asks for a fit.
-        if (model.Mean.MaOrder == 0 && !ModelOptions.All.Except([ModelOptions.Mean, ModelOptions.Arma, ModelOptions.X]).Any(call.Has))
+        bool needsFit = model.Mean.MaOrder > 0 || ModelOptions.All.Except([ModelOptions.Mean, ModelOptions.Arma, ModelOptions.X]).Any(call.Has);
+        (Result[] results, int exitCode) = needsFit
+            ? call.FitEach(series, model, call.ReadFitOptions(), fitted => Guarded(fitted.Series, () => OfFit(call, fitted, options)))
+            : ([.. series.Select(one => Guarded(one, () => OfSeries(call, one, model.Mean, options)))], ExitCode.Success);
+        if (refused > 0)
         {
-            call.Write(series.Select(one => Guarded(one, () => OfSeries(call, one, model.Mean, options))).ToArray());
-            return exitCode;
+            call.Warn($"{refused:N0} of the {series.Count:N0} series could not be tested; the results say why.");
         }
 
-        (Result[] results, int fitCode) = call.FitEach(series, model, call.ReadFitOptions(), fitted => Guarded(fitted.Series, () => OfFit(call, fitted, options)));
         call.Write(results);
-        return Math.Max(exitCode, fitCode);
+        return refused > 0 ? ExitCode.FitFailed : exitCode;
     }
 
     private static Result WithFailureRow(Result failed)

@@ -51,9 +51,10 @@ internal static class ImpliedOutput
     {
         ImpliedProperties implied = fit.Implied;
         string Remark(ImpliedQuantity quantity, string otherwise) => implied.Missing.GetValueOrDefault(quantity, otherwise);
+        string caveat = implied.HalfLife > fit.Observations ? " The half-life exceeds the sample, so this means little." : "";
         yield return ("persistence", implied.Persistence, fit.Model.Variance.RegressorNames.Count > 0 ? "Below, the variance regressors are held at their means." : "");
         yield return ("half-life", implied.HalfLife, Remark(ImpliedQuantity.HalfLife, "Steps until half of a shock is gone."));
-        yield return ("unconditional variance", implied.UnconditionalVariance, Remark(ImpliedQuantity.UnconditionalVariance, $"A volatility of {Math.Sqrt(implied.UnconditionalVariance):g4}."));
+        yield return ("unconditional variance", implied.UnconditionalVariance, Remark(ImpliedQuantity.UnconditionalVariance, $"A volatility of {Math.Sqrt(implied.UnconditionalVariance):g4}.{caveat}"));
         if (double.IsFinite(implied.SteadyStateVariance) && implied.SteadyStateVariance != implied.UnconditionalVariance)
         {
             yield return ("steady-state variance", implied.SteadyStateVariance, "Where the variance rests when all news is as expected.");
