@@ -3,8 +3,6 @@ namespace VolKernels.Tests.Live;
 /// <summary>Stationary models with typical parameters, for any order, law and mean.</summary>
 internal static class Examples
 {
-    public static TheoryData<string> VarianceNames => [.. VarianceModel.Names];
-
     /// <summary>The seed picks the variance model, its order, the law, the ARMA terms, the in-mean term and the regressors.</summary>
     public static VolatilityModel Generated(int seed)
     {

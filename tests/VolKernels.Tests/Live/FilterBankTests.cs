@@ -4,6 +4,8 @@ namespace VolKernels.Tests.Live;
 
 public class FilterBankTests
 {
+    public static TheoryData<string> VarianceNames => [.. VarianceModel.Names];
+
     [SeededProperty(MaxTest = 60)]
     public void Every_asset_has_the_bits_of_its_own_filter_through_refusals_gaps_swaps_and_a_restart(ushort seed, byte size)
     {
@@ -35,7 +37,7 @@ public class FilterBankTests
     }
 
     [Theory]
-    [MemberData(nameof(VarianceNames), MemberType = typeof(Examples))]
+    [MemberData(nameof(VarianceNames))]
     public void Updates_swaps_and_risk_figures_allocate_nothing(string variance)
     {
         var model = new VolatilityModel(VarianceModel.FromName(variance).WithRegressors("v"), Distribution.SkewStudentT);
