@@ -38,12 +38,8 @@ internal sealed class GedLaw : SymmetricLaw
     [MethodImpl(Hot.Loop)]
     public override void Sample(ref RandomStream random, double nu, Span<Lanes> destination)
     {
-        foreach (ref Lanes draw in destination)
-        {
-            draw = random.NextGamma(1 + (1 / nu));
-        }
-
-        Lanes logScale = All(-Coefficients(nu).B.Value / nu), exponent = All(1 / nu);
+        GammaVariates.Fill(ref random, 1 + (1 / nu), destination);
+        Lanes logScale = All(0.5 * (GammaFunctions.LogGamma(1 / nu) - GammaFunctions.LogGamma(3 / nu))), exponent = All(1 / nu);
         RandomStream local = random;
         foreach (ref Lanes draw in destination)
         {

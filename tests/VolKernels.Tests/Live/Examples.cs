@@ -8,6 +8,12 @@ internal static class Examples
     {
         var random = new Random(seed);
         string name = VarianceModel.Names[(seed & int.MaxValue) % VarianceModel.Names.Count];
+        if (random.Next(3) == 0)
+        {
+            // The commonest form, which has a stepper of its own.
+            return Model(name, Distribution.All[random.Next(Distribution.All.Count)].Name, mean: random.Next(2) == 0 ? MeanModel.Zero : MeanModel.Constant);
+        }
+
         bool anyOrder = name is not ("ewma" or "cgarch" or "acgarch");
         VarianceModel variance = VarianceModel.FromName(name, anyOrder ? random.Next(1, 4) : 1, anyOrder ? random.Next(name == "igarch" ? 1 : 0, 3) : 1);
         MeanModel mean = (random.Next(3) == 0 ? MeanModel.Zero : MeanModel.Constant).WithArma(random.Next(3), random.Next(3)).WithInMean((InMean)random.Next(4));

@@ -4,7 +4,7 @@ using static VolKernels.Numerics.Simd;
 namespace VolKernels.Kernels;
 
 /// <inheritdoc/>
-internal sealed class Stepper<T> : Stepper
+internal class Stepper<T> : Stepper
     where T : struct, IRecursion
 {
     private readonly Step<T> _step;
@@ -62,15 +62,20 @@ internal sealed class Stepper<T> : Stepper
         // Groups small enough to stay in the first-level cache between the two passes. Each pass has independent
         // iterations, so that one block's logarithms overlap the next one's.
         const int Group = 16;
-        int refused = 0;
+        int refused = 0, length = BlockLength;
         for (int first = 0; first < ticks.Returns.Length; first += Group)
         {
             int end = Math.Min(first + Group, ticks.Returns.Length);
-            ref Lanes row = ref Unsafe.Add(ref blocks, ((nint)first * BlockLength) + _lags);
-            ObserveBlocks(ref row, ticks.Returns[first..end]);
+            ref Lanes row = ref Unsafe.Add(ref blocks, ((nint)first * length) + _lags);
+            for (int block = first; block < end; block++)
+            {
+                ref Lanes own = ref Unsafe.Add(ref row, (block - first) * length);
+                Observe(ref own, ref Unsafe.Add(ref own, _rowCount - _lags), ticks.Returns[block]);
+            }
+
             for (int block = first; block < end && !ticks.Missing.IsEmpty; block++)
             {
-                ref Lanes own = ref Unsafe.Add(ref row, (block - first) * BlockLength);
+                ref Lanes own = ref Unsafe.Add(ref row, (block - first) * length);
                 ObserveNothing(ref own, ref Unsafe.Add(ref own, _rowCount - _lags), ticks.Missing[block]);
             }
 
@@ -81,23 +86,28 @@ internal sealed class Stepper<T> : Stepper
     }
 
     [MethodImpl(Hot.Loop)]
-    public override void Draw(ref Lanes blocks, ref Lanes coefficients, ref Lanes shocks, int shockStride, Span<Lanes> returns, Span<Lanes> variances)
+    public override void Draw(ref Lanes blocks, ref Lanes coefficients, ref Lanes shocks, nint shockStride, Span<Lanes> returns, ref Lanes variances)
     {
         // One block's step is a single chain of dependent operations. In two passes over the blocks the chains overlap.
         Step<T> step = _step;
         ref Lanes first = ref Unsafe.Add(ref blocks, _lags);
-        variances = variances[..returns.Length];
-        for (int block = 0, rowCount = _rowCount; block < variances.Length; block++)
+        for (int block = 0, rowCount = _rowCount; block < returns.Length; block++)
         {
             ref Lanes row = ref Unsafe.Add(ref first, block * rowCount);
             Lanes state = step.Advance(ref row, ref coefficients);
             Lanes variance = T.StateIsVariance ? state : step.Variance(ref row, ref coefficients);
             Lanes mean = step.At(ref row, Channel.Mean) = step.Mean(ref row, ref coefficients);
-            row = Fma(Vector512.Sqrt(variance), Unsafe.Add(ref shocks, block * shockStride), mean);
-            variances[block] += variance;
+            returns[block] = Fma(Vector512.Sqrt(variance), Unsafe.Add(ref shocks, block * shockStride), mean);
+            Unsafe.Add(ref variances, block) = variance;
         }
 
-        ObserveDraws(ref first, ref coefficients, returns);
+        // The residual is taken back from the rounded return, so that a filter fed a simulated path finds the same bits.
+        for (int block = 0, rowCount = _rowCount; block < returns.Length; block++)
+        {
+            ref Lanes row = ref Unsafe.Add(ref first, block * rowCount);
+            Observe(ref row, ref coefficients, returns[block]);
+            Move(ref row, _historyMoves);
+        }
     }
 
     public override void Expect(ref Lanes rows, ref Lanes coefficients)
@@ -144,6 +154,12 @@ internal sealed class Stepper<T> : Stepper
         }
     }
 
+    [MethodImpl(Hot.Inline)]
+    protected static Lanes Accepts(Lanes value, Lanes variance, Lanes mean) => Usable(variance, mean) & Vector512.LessThan(Vector512.Abs(value), All(double.PositiveInfinity));
+
+    [MethodImpl(Hot.Inline)]
+    protected static bool IsUsable(double variance, double mean) => variance > 0 && variance + Math.Abs(mean) < double.PositiveInfinity;
+
     private static Lanes Repower(Lanes value, Lanes from, Lanes to) => ToState(ToVariance(value, from), to);
 
     [MethodImpl(Hot.Loop)]
@@ -188,30 +204,6 @@ internal sealed class Stepper<T> : Stepper
     }
 
     [MethodImpl(Hot.Loop)]
-    private void ObserveBlocks(ref Lanes first, ReadOnlySpan<Lanes> returns)
-    {
-        for (int block = 0, length = BlockLength; block < returns.Length; block++)
-        {
-            ref Lanes row = ref Unsafe.Add(ref first, block * length);
-            Observe(ref row, ref Unsafe.Add(ref row, _rowCount - _lags), returns[block]);
-        }
-    }
-
-    // The residual is taken back from the rounded return, so that a filter fed a simulated path finds the same bits.
-    [MethodImpl(Hot.Loop)]
-    private void ObserveDraws(ref Lanes first, ref Lanes coefficients, Span<Lanes> returns)
-    {
-        for (int block = 0; block < returns.Length; block++)
-        {
-            ref Lanes row = ref Unsafe.Add(ref first, block * _rowCount);
-            Lanes value = row;
-            returns[block] += value;
-            Observe(ref row, ref coefficients, value);
-            Move(ref row, _historyMoves);
-        }
-    }
-
-    [MethodImpl(Hot.Loop)]
     private int AdvanceBlocks(ref Lanes first, Span<Lanes> means, Span<Lanes> variances, Span<byte> refusals)
     {
         int refused = 0;
@@ -219,7 +211,7 @@ internal sealed class Stepper<T> : Stepper
         {
             ref Lanes row = ref Unsafe.Add(ref first, block * length);
             PredictRow(ref Unsafe.Add(ref row, 1), ref Unsafe.Add(ref row, _rowCount - _lags), out Lanes state, out Lanes variance, out Lanes mean);
-            Lanes accepted = Usable(variance, mean) & Vector512.LessThan(Vector512.Abs(row), All(double.PositiveInfinity));
+            Lanes accepted = Accepts(row, variance, mean);
             byte bits = refusals[block] = (byte)~accepted.ExtractMostSignificantBits();
             if (bits == 0)
             {
@@ -259,7 +251,7 @@ internal sealed class Stepper<T> : Stepper
     {
         PredictRow(ref Unsafe.Add(ref row, 1), ref coefficients, out Lanes state, out Lanes variance, out Lanes mean);
         double next = variance.ToScalar();
-        if (!(next > 0 && next + Math.Abs(mean.ToScalar()) < double.PositiveInfinity))
+        if (!IsUsable(next, mean.ToScalar()))
         {
             return double.NaN;
         }

@@ -21,10 +21,14 @@ internal abstract class Stepper(ModelStructure model)
     public int CoefficientCount => model.CoefficientCount + ExpectationCount;
 
     /// <summary>The vectors of rows that a block needs.</summary>
-    public int RowCount => ((int)Channel.FirstRegressor + model.Columns.Count) * Pitch;
+    public int RowCount { get; } = ((int)Channel.FirstRegressor + model.Columns.Count) * (model.Lags + 2);
 
     /// <summary>The vectors of a block whose coefficients follow its rows.</summary>
-    public int BlockLength => RowCount + CoefficientCount;
+    public int BlockLength
+    {
+        [MethodImpl(Hot.Inline)]
+        get => RowCount + model.CoefficientCount + ExpectationCount;
+    }
 
     public abstract Channel VarianceChannel { get; }
 
@@ -102,9 +106,9 @@ internal abstract class Stepper(ModelStructure model)
 
     /// <summary>
     /// Takes one random step in consecutive blocks of rows that share their coefficients, with the pending regressors
-    /// already written. Adds each block's return and variance to its totals.
+    /// already written. Writes each block's return and variance.
     /// </summary>
-    public abstract void Draw(ref Lanes blocks, ref Lanes coefficients, ref Lanes shocks, int shockStride, Span<Lanes> returns, Span<Lanes> variances);
+    public abstract void Draw(ref Lanes blocks, ref Lanes coefficients, ref Lanes shocks, nint shockStride, Span<Lanes> returns, ref Lanes variances);
 
     /// <summary>Moves the pending row into the history with its news at its expectation, whatever comes of it.</summary>
     public abstract void Expect(ref Lanes rows, ref Lanes coefficients);
@@ -121,7 +125,7 @@ internal abstract class Stepper(ModelStructure model)
     private sealed class Factory(ModelStructure model) : IRecursionVisitor<Stepper>
     {
         public Stepper Visit<TRecursion>()
-            where TRecursion : struct, IRecursion => new Stepper<TRecursion>(model);
+            where TRecursion : struct, IRecursion => FirstOrderStepper<TRecursion>.Serves(model) ? new FirstOrderStepper<TRecursion>(model) : new Stepper<TRecursion>(model);
     }
 }
 

@@ -24,7 +24,10 @@ internal sealed class PathChunk
     private readonly int[] _history;
     private readonly LaneBuffer _rows;
     private readonly LaneBuffer _shocks = Unpinned(MaxBlocks * ShockStride);
-    private readonly LaneBuffer _totals = Unpinned(3 * MaxBlocks);
+
+    // Returns, Variances, Cumulative, and the returns and variances of a step that is added to them.
+    private readonly LaneBuffer _totals = Unpinned(5 * MaxBlocks);
+    private readonly bool _hasRegressors;
     private int _chunk;
     private int _blocks;
     private int _time;
@@ -34,6 +37,7 @@ internal sealed class PathChunk
     {
         (_plan, _start) = (plan, FilterBlocks.Of(plan.State.Model, plan.State.Parameters.AsSpan(), plan.Start));
         (_stepper, _rows) = (_start.Stepper, Unpinned(MaxBlocks * _start.Stepper.RowCount));
+        _hasRegressors = plan.MeanRegressors.Length > 0;
         _history = [.. Enumerable.Range(0, (int)RecursionState.LastChannel + 1)
             .SelectMany(channel => Enumerable.Range(1, plan.Start[(Channel)channel].Length).Select(lag => _stepper.IndexOf((Channel)channel, lag)))];
     }
@@ -42,19 +46,32 @@ internal sealed class PathChunk
     public int Count { get; private set; }
 
     /// <summary>The sum of the returns in the last period.</summary>
-    public Span<Lanes> Returns => _totals.Span[.._blocks];
+    public Span<Lanes> Returns
+    {
+        [MethodImpl(Hot.Inline)]
+        get => Totals(0);
+    }
 
     /// <summary>The sum of the conditional variances in the last period.</summary>
-    public Span<Lanes> Variances => _totals.Span.Slice(MaxBlocks, _blocks);
+    public Span<Lanes> Variances
+    {
+        [MethodImpl(Hot.Inline)]
+        get => Totals(1);
+    }
 
     /// <summary>The sum of all returns so far. It is finite unless the path has failed.</summary>
-    public Span<Lanes> Cumulative => _totals.Span.Slice(2 * MaxBlocks, _blocks);
+    public Span<Lanes> Cumulative
+    {
+        [MethodImpl(Hot.Inline)]
+        get => Totals(2);
+    }
 
     public static LaneBuffer Unpinned(int length) => new(new double[LaneBuffer.DoublesFor(length)], length);
 
     [MethodImpl(Hot.Inline)]
-    public Span<double> PathsOf(Span<Lanes> values) => MemoryMarshal.Cast<Lanes, double>(values)[..Count];
+    public Span<double> PathsOf(Span<Lanes> values) => MemoryMarshal.CreateSpan(ref Unsafe.As<Lanes, double>(ref values[0]), Count);
 
+    [MethodImpl(Hot.Loop)]
     public void Begin(int chunk)
     {
         Seek(chunk, -_plan.BurnIn);
@@ -63,19 +80,26 @@ internal sealed class PathChunk
             _start.Rows().CopyTo(_rows.Span[(block * _stepper.RowCount)..]);
         }
 
-        Take(_plan.BurnIn);
+        while (_time < 0)
+        {
+            Take(0);
+        }
+
         Cumulative.Clear();
     }
 
     [MethodImpl(Hot.Loop)]
     public void NextPeriod()
     {
-        Take(_plan.Aggregation);
-        Span<Lanes> returns = Returns, cumulative = Cumulative;
-        for (int block = 0; block < returns.Length; block++)
+        Take(0);
+        for (int step = 1; step < _plan.Aggregation; step++)
         {
-            cumulative[block] += returns[block];
+            Take(3);
+            Add(Totals(3), Totals(0));
+            Add(Totals(4), Totals(1));
         }
+
+        Add(Totals(0), Totals(2));
     }
 
     public int CountFailures()
@@ -114,36 +138,43 @@ internal sealed class PathChunk
 
     private ref Lanes Remembered(int index) => ref _rows.Span[(index / _history.Length * _stepper.RowCount) + _history[index % _history.Length]];
 
+    [MethodImpl(Hot.Loop)]
     private void Seek(int chunk, int time)
     {
         Count = Math.Min(Size, _plan.Paths - (chunk * Size));
         (_chunk, _blocks, _time, _batch) = (chunk, Blocks(Count), time, int.MinValue);
     }
 
-    [MethodImpl(Hot.Loop)]
-    private void Take(int steps)
+    [MethodImpl(Hot.Inline)]
+    private Span<Lanes> Totals(int index) => MemoryMarshal.CreateSpan(ref Unsafe.Add(ref _totals.First, index * MaxBlocks), _blocks);
+
+    /// <summary>Takes one step, and writes its returns at <paramref name="index"/> of the totals and its variances after them.</summary>
+    [MethodImpl(Hot.Inline)]
+    private void Take(int index)
     {
-        Span<Lanes> returns = Returns, variances = Variances;
-        for (int block = 0; block < returns.Length; block++)
+        // The burn-in has negative times, which the mask rounds down as it does the others.
+        if ((_time & -Batch) != _batch)
         {
-            returns[block] = variances[block] = Lanes.Zero;
+            DrawShocks(_batch = _time & -Batch);
         }
 
-        ref Lanes coefficients = ref _start.Coefficients()[0];
-        for (int end = _time + steps; _time < end; _time++)
+        if (_hasRegressors)
         {
-            // The burn-in has negative times, which the mask rounds down as it does the others.
-            if ((_time & -Batch) != _batch)
-            {
-                DrawShocks(_batch = _time & -Batch);
-            }
+            WriteRegressors();
+        }
 
-            for (int block = 0; _plan.MeanRegressors.Length > 0 && block < _blocks; block++)
-            {
-                _stepper.WriteRegressors(_plan.RegressorsAt(_time), 0, _rows.Span[(block * _stepper.RowCount)..]);
-            }
+        ref Lanes coefficients = ref Unsafe.Add(ref _start.Memory.First, _stepper.RowCount);
+        ref Lanes shocks = ref Unsafe.Add(ref _shocks.First, _time++ - _batch);
+        _stepper.Draw(ref _rows.First, ref coefficients, ref shocks, ShockStride, Totals(index), ref MemoryMarshal.GetReference(Totals(index + 1)));
+    }
 
-            _stepper.Draw(ref _rows.First, ref coefficients, ref Unsafe.Add(ref _shocks.First, _time - _batch), ShockStride, returns, variances);
+    [MethodImpl(Hot.Loop)]
+    private void WriteRegressors()
+    {
+        ReadOnlySpan<double> row = _plan.RegressorsAt(_time);
+        for (int block = 0; block < _blocks; block++)
+        {
+            _stepper.WriteRegressors(row, 0, _rows.Span[(block * _stepper.RowCount)..]);
         }
     }
 
@@ -166,6 +197,15 @@ internal sealed class PathChunk
         }
     }
 
+    [MethodImpl(Hot.Inline)]
+    private static void Add(ReadOnlySpan<Lanes> values, Span<Lanes> totals)
+    {
+        for (int block = 0; block < totals.Length; block++)
+        {
+            totals[block] += values[block];
+        }
+    }
+
     [MethodImpl(Hot.Loop)]
     private static void Resample(RandomStream random, double[] residuals, Span<Lanes> shocks)
     {
@@ -174,7 +214,7 @@ internal sealed class PathChunk
             shock = random.NextBits().AsDouble();
         }
 
-        foreach (ref double shock in MemoryMarshal.Cast<Lanes, double>(shocks))
+        foreach (ref double shock in shocks.AsDoubles())
         {
             shock = residuals[Math.BigMul(Unsafe.As<double, ulong>(ref shock), (ulong)residuals.Length, out _)];
         }
