@@ -113,17 +113,7 @@ internal sealed class SvRequest
 
     private double[][] FutureRegressors()
     {
-        Dictionary<string, double[]> given = SvOptions.Lists(Call, SvOptions.FutureX);
-        if (given.Keys.Except(Model.RegressorNames, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } stranger)
-        {
-            throw new UsageException($"--future-x names '{stranger}', which is not a regressor of the model.");
-        }
-
-        return Horizon == 0 ? [] : [.. Model.RegressorNames.Select(name => given.GetValueOrDefault(name) switch
-        {
-            [double only] => [.. Enumerable.Repeat(only, Horizon)],
-            { } values when values.Length == Horizon => values,
-            _ => throw new UsageException($"A forecast needs the future of '{name}': give --future-x {name}=X with one value, or one for each step of the horizon."),
-        })];
+        Dictionary<string, double[]> future = Call.ReadFuture(Model.RegressorNames, Horizon);
+        return Horizon == 0 ? [] : [.. Model.RegressorNames.Select(name => future[name])];
     }
 }
