@@ -1,0 +1,74 @@
+using VolKernels.Statistics;
+
+namespace VolKernels.Multivariate;
+
+/// <summary>
+/// weight · ln |C| for the intercept C = S∘(1 - a a′ - b b′) of generalized DCC. Several eigenvalues of C usually reach 0
+/// together, where the smallest is not a smooth constraint; a barrier is smooth. At its maximum the likelihood is within
+/// about weight · assets of the constrained one.
+/// </summary>
+internal sealed class InterceptBarrier(Dynamics dynamics, Targets targets)
+{
+    private readonly int _n = targets.Assets;
+    private double[][] _inverse = [];
+
+    // C changes with the a or b of asset i by -(e_i s′ + s e_i′). These are the 2n vectors s.
+    private double[][] _directions = [];
+    private double _logDeterminant;
+
+    public double Weight { get; set; }
+
+    /// <summary>Goes to a point. False if C is not positive definite there.</summary>
+    public bool Move(double[] coefficients)
+    {
+        double[] factor = dynamics.Intercept(coefficients, targets);
+        if (WideMatrix.Factor(factor, _n) >= 0)
+        {
+            return false;
+        }
+
+        _logDeterminant = 2 * Enumerable.Range(0, _n).Sum(i => Elementary.Log(factor[i * (_n + 1)]));
+        _inverse = WideMatrix.Invert(factor, _n);
+        _directions = new double[2 * _n][];
+        for (int p = 0; p < _directions.Length; p++)
+        {
+            _directions[p] = targets.Level[(p % _n * _n)..(((p % _n) + 1) * _n)];
+            for (int j = 0; j < _n; j++)
+            {
+                _directions[p][j] *= coefficients[Slot((p / _n * _n) + j)];
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Adds the barrier's gradient, and returns its value.</summary>
+    public double AddTo(Span<double> gradient)
+    {
+        for (int p = 0; p < _directions.Length; p++)
+        {
+            gradient[Slot(p)] -= 2 * Weight * Spans.Dot(_inverse[p % _n], _directions[p]);
+        }
+
+        return Weight * _logDeterminant;
+    }
+
+    /// <summary>weight · tr(C⁻¹ ∂C C⁻¹ ∂C) for each two coefficients: the part of minus the Hessian that grows near the edge.</summary>
+    public double[] Curvature()
+    {
+        double[][] solved = Array.ConvertAll(_directions, s => Array.ConvertAll(_inverse, row => Spans.Dot(row, s)));
+        double[][] products = WideMatrix.SymmetricProduct(solved, _directions, 1, Workers.One);
+        double[] matrix = new double[dynamics.Count * dynamics.Count];
+        for (int p = 0; p < solved.Length; p++)
+        {
+            for (int q = 0; q < solved.Length; q++)
+            {
+                matrix[(Slot(p) * dynamics.Count) + Slot(q)] += 2 * Weight * ((_inverse[p % _n][q % _n] * products[p][q]) + (solved[q][p % _n] * solved[p][q % _n]));
+            }
+        }
+
+        return matrix;
+    }
+
+    private int Slot(int direction) => (direction / _n * dynamics.B) + dynamics.Groups![direction % _n];
+}

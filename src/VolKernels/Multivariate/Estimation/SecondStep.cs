@@ -1,0 +1,126 @@
+using VolKernels.Optimization;
+
+namespace VolKernels.Multivariate;
+
+/// <summary>The search for the highest maximum of the second step's likelihood.</summary>
+/// <param name="model">The model.</param>
+/// <param name="create">Builds the likelihood of some dynamics; when its second argument is true, a cheaper stand-in if there is one, or else null.</param>
+/// <param name="asymmetryWeight">See <see cref="Targets.AsymmetryWeight"/>.</param>
+/// <param name="onPass">Called after each pass.</param>
+internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, PanelLikelihood?> create, double asymmetryWeight, Action onPass)
+{
+    private const double StartingNu = 8;
+
+    // The squared distance from the maximum, in standard errors.
+    private const double Tolerance = 1e-8;
+
+    // An edge that moves the maximum by less than this, in the same units, is not an active constraint.
+    private const double NegligibleShift = 1e-4;
+
+    private static readonly double[] IntegratedGrid = [1e-4, 5e-4, 0.0015, 0.004, 0.01, 0.025, 0.06, 0.15];
+    private static readonly double[] BarrierWeights = [1, 0.1, 1e-2, 1e-3, 1e-4, 1e-5];
+
+    /// <summary>Maximizes over the coefficients that are NaN in <paramref name="held"/>.</summary>
+    public LocalMaximum Run(PanelLikelihood likelihood, double[] held)
+    {
+        Dynamics dynamics = likelihood.Dynamics;
+        double[] origin = [.. held.Select((value, slot) => !double.IsNaN(value) ? value : slot == dynamics.Nu ? StartingNu : 0)];
+        if (!held.Any(double.IsNaN))
+        {
+            double value = likelihood.Evaluate(held, []);
+            return new LocalMaximum(held, value, double.IsFinite(value) ? BfgsStatus.Converged : BfgsStatus.BadStart);
+        }
+
+        if (!held[..dynamics.Nu].Any(double.IsNaN))
+        {
+            return Best(likelihood, held, [origin]);
+        }
+
+        if (dynamics.Groups is not null)
+        {
+            return Generalize(likelihood, held);
+        }
+
+        PanelLikelihood screen = create(dynamics, true) ?? likelihood;
+        if (double.IsNaN(held[dynamics.Nu]) && !model.IsIntegrated)
+        {
+            origin = Best(screen, [.. origin[..^1], double.NaN], [origin]).Coefficients;
+        }
+
+        LocalMaximum best = Best(likelihood, held, Starts(screen, held, origin));
+        return best.Coefficients[0] == 0 && best.Coefficients[dynamics.G] == 0 && !model.IsIntegrated && double.IsNaN(held[1])
+            ? best with { Coefficients = [0, 0, .. best.Coefficients[2..]], OnBound = [.. best.OnBound.Union([1])], IsIntercepted = false }
+            : best;
+    }
+
+    private IEnumerable<double[]> Starts(PanelLikelihood screen, double[] held, double[] origin)
+    {
+        int g = screen.Dynamics.G;
+        if (model.IsIntegrated)
+        {
+            double[][] grid = [.. IntegratedGrid.Select(a => (double[])[a, 1 - a, .. origin[2..]])];
+            double[] values = [.. grid.Select(point => screen.Evaluate(point, []) is var value && double.IsFinite(value) ? value : double.MinValue)];
+
+            // Constant correlation is often a local maximum of its own, with a valley before the next.
+            return Enumerable.Range(0, grid.Length)
+                .Where(k => (k == 0 || values[k] > values[k - 1]) && (k == grid.Length - 1 || values[k] >= values[k + 1]))
+                .OrderByDescending(k => values[k]).Select(k => grid[k]);
+        }
+
+        double room = 1 - origin[0] - (asymmetryWeight * origin[g]);
+        if (room < 1 || !(double.IsNaN(held[0]) || double.IsNaN(held[g])))
+        {
+            // The likelihood without the free news depends on b, so there is no cheap profile.
+            return double.IsNaN(held[1]) ? ((double[])[0.98, 0.998, 0.85, 0.3]).Select(share => (double[])[origin[0], share * room, .. origin[2..]]) : [origin];
+        }
+
+        var profile = new DecayProfile(screen, origin, asymmetryWeight, onPass);
+        return ((int[])[0, g]).Where(slot => double.IsNaN(held[slot])).SelectMany(slot => profile.Peaks(slot, held[1]));
+    }
+
+    private LocalMaximum Best(PanelLikelihood likelihood, double[] held, IEnumerable<double[]> starts)
+    {
+        var problem = new SearchProblem(likelihood, model, held, asymmetryWeight) { OnPass = onPass };
+        LocalMaximum? best = null;
+        foreach (double[] start in starts)
+        {
+            LocalMaximum found = problem.Maximize(start, new BfgsSettings(Tolerance, Rival: best?.Status == BfgsStatus.Converged ? -best.Value : double.PositiveInfinity));
+
+            // Between two ends at the same height, the one that is certified wins.
+            double handicap = (found.Status == BfgsStatus.Converged ? 0 : 1e-6) - (best?.Status == BfgsStatus.Converged ? 0 : 1e-6);
+            best = best is null || found.Value - handicap > best.Value ? found : best;
+        }
+
+        return best!;
+    }
+
+    /// <summary>Starts from scalar DCC, which generalized DCC nests, and follows the barrier's path to the edge of the domain.</summary>
+    private LocalMaximum Generalize(PanelLikelihood likelihood, double[] held)
+    {
+        Dynamics dynamics = likelihood.Dynamics, scalar = new(null, false, dynamics.IsStudent, false);
+        double Typical(int first) => held[first..(first + dynamics.B)].Where(value => !double.IsNaN(value)).Select(value => value * value).DefaultIfEmpty(double.NaN).Average();
+        double[] nested = Run(create(scalar, false)!, [Typical(0), Typical(dynamics.B), 0, held[dynamics.Nu]]).Coefficients;
+        var barrier = new InterceptBarrier(dynamics, likelihood.Targets);
+        var problem = new SearchProblem(likelihood, model, held, 0) { Barrier = barrier, OnPass = onPass };
+        double[] Spread(double a, double b) => [.. held.Select((value, slot) => !double.IsNaN(value) ? value : slot < dynamics.B ? Math.Sqrt(a) : slot < dynamics.G ? Math.Sqrt(b) : nested[^1])];
+
+        // At a = 0 every derivative vanishes, so a search cannot start there. Held values may need more room in the intercept.
+        (double news, double decay) = nested[0] > 0 ? (nested[0], nested[1]) : (0.005, 0.9);
+        double[] start = ((double[])[0.9999, 0.99, 0.9, 0.5, 0]).Select(share => Spread(share * news, share * decay)).FirstOrDefault(barrier.Move) ?? Spread(news, decay);
+        var found = new LocalMaximum(start, double.NaN, BfgsStatus.BadStart);
+        foreach (double weight in BarrierWeights)
+        {
+            barrier.Weight = weight;
+            found = problem.Maximize(found.Coefficients, new BfgsSettings(weight == BarrierWeights[^1] ? 100 * Tolerance : 0.1 * weight, MaxIterations: 1000));
+        }
+
+        if (found.Status == BfgsStatus.BadStart)
+        {
+            return found;
+        }
+
+        double[] gradient = new double[dynamics.Count];
+        found = found with { Value = likelihood.Evaluate(found.Coefficients, gradient) };
+        return found with { IsIntercepted = problem.Free.Except(found.OnBound).Any(slot => gradient[slot] * gradient[slot] > NegligibleShift * likelihood.ScoreProduct(slot, slot)) };
+    }
+}

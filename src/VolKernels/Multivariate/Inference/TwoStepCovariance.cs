@@ -1,0 +1,121 @@
+using VolKernels.Statistics;
+
+namespace VolKernels.Multivariate;
+
+/// <summary>
+/// Engle and Sheppard's covariance of the second step, H⁻¹ Σ (s + A v)(s + A v)′ H⁻¹. Here s is a day's score, v is that
+/// day's influence on the margins' estimates, and A is the derivative of the second step's gradient by them.
+/// </summary>
+/// <remarks>
+/// A would take a pass for each parameter of each margin. Instead a backward pass gives the likelihood's derivative by every
+/// shock, and two such passes per parameter of the second step give both H and A by central differences.
+/// </remarks>
+internal static class TwoStepCovariance
+{
+    // In standard errors. It leaves a relative error near 1e-6.
+    private const double Step = 1e-3;
+
+    // A direction whose curvature is this small a share of its own is not identified.
+    private const double Singular = 1e-9;
+
+    public static ParameterCovariance Of(CorrelationFit fit, CancellationToken cancellationToken)
+    {
+        int[] slots = fit.Problem.Layout.Slots;
+        var notes = new List<string>();
+        if (fit.Status == FitStatus.Failed)
+        {
+            return new(CovarianceKind.Robust, fit.Parameters, null, new bool[slots.Length], ["The fit failed, so there are no standard errors."]);
+        }
+
+        double[][] directions = Directions(fit);
+        bool[] varies = Array.ConvertAll(slots, slot => directions.Any(direction => direction[slot] != 0));
+        string[] pinned = [.. fit.Parameters.Names.Where((_, i) => !varies[i] && double.IsNaN(fit.Problem.Held[slots[i]]))];
+        if (pinned.Length > 0)
+        {
+            notes.Add($"No standard error holds for {string.Join(", ", pinned)}: on a bound, or without effect there, an estimate is not asymptotically normal. The others take that as given.");
+        }
+
+        if (fit.Maximum.IsIntercepted)
+        {
+            notes.Add($"The standard errors do not hold as usual, because {fit.ActiveConstraints[^1]}.");
+        }
+
+        double[]? covariance = directions.Length == 0 ? null : AlongDirections(fit, directions, notes, new Workers(fit.Problem.MaxThreads, cancellationToken));
+        double[] toParameters = [.. slots.SelectMany(slot => directions.Select(direction => direction[slot]))];
+        return new(CovarianceKind.Robust, fit.Parameters, covariance is null ? null : Dense.Sandwich(toParameters, covariance, slots.Length, directions.Length), varies, notes);
+    }
+
+    /// <summary>The ways in which the coefficients can move while a scalar model's active constraints stay active.</summary>
+    private static double[][] Directions(CorrelationFit fit)
+    {
+        Dynamics dynamics = fit.Dynamics;
+        List<int> free = [.. SearchProblem.FreeSlots(fit.Model, fit.Problem.Held).Except(fit.Maximum.OnBound)];
+        double Persistence(int slot) => slot == dynamics.G ? fit.Problem.AsymmetryWeight : slot == dynamics.Nu ? 0 : 1;
+        int follower = fit.Model.IsIntegrated ? 1 : !fit.Maximum.IsIntercepted || dynamics.Groups is not null ? -1 : free.Contains(1) ? 1 : free.FirstOrDefault(slot => slot != dynamics.Nu, -1);
+        free.Remove(follower);
+        return [.. free.Select(slot => Enumerable.Range(0, dynamics.Count).Select(c => c == slot ? 1 : c == follower ? -Persistence(slot) / Persistence(c) : 0).ToArray())];
+    }
+
+    private static double[]? AlongDirections(CorrelationFit fit, double[][] directions, List<string> notes, Workers workers)
+    {
+        int m = directions.Length, count = fit.Dynamics.Count;
+        double[] center = fit.Maximum.Coefficients;
+        PanelLikelihood likelihood = fit.Problem.CreateLikelihood(fit.Targets, workers);
+        likelihood.Evaluate(center, new double[count]);
+        SegmentedPanel shocks = likelihood.Shocks;
+        double[][] scores = [.. directions.Select(_ => new double[shocks.Days])];
+        for (int c = 0; c < count; c++)
+        {
+            double[] byCoefficient = shocks.Unpack(likelihood.Scores(c));
+            for (int d = 0; d < m; d++)
+            {
+                Spans.AddScaled(directions[d][c], byCoefficient, scores[d]);
+            }
+        }
+
+        var margins = new MarginInfluence[shocks.Assets];
+        workers.Run(margins.Length, i => margins[i] = new MarginInfluence(fit, i));
+        string[] unknown = [.. fit.Names.Where((_, i) => !margins[i].IsKnown)];
+        if (unknown.Length > 0)
+        {
+            notes.Add($"The standard errors leave out the estimation error in the margin of '{string.Join("', '", unknown)}', which has no covariance.");
+        }
+
+        double[] hessian = new double[m * m], gradient = new double[count];
+        var byShock = new SegmentedPanel(shocks.Assets, shocks.Days, shocks.Chunks);
+        for (int d = 0; d < m; d++)
+        {
+            double step = Math.Min(Step / Math.Sqrt(Spans.Dot(scores[d], scores[d])), Step * Room(fit, directions[d]));
+            byShock.Scale(0);
+            foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
+            {
+                byShock.Scale(-1);
+                double value = likelihood.Evaluate([.. center.Zip(directions[d], (x, along) => x + (sign * step * along))], gradient, byShock);
+                for (int e = 0; e < m; e++)
+                {
+                    double half = double.IsFinite(value) ? -sign * Dense.Dot(gradient, directions[e]) / (4 * step) : double.NaN;
+                    hessian[(d * m) + e] += half;
+                    hessian[(e * m) + d] += half;
+                }
+            }
+
+            for (int i = 0; i < margins.Length; i++)
+            {
+                margins[i].AddTo(scores[d], byShock.Unpack(byShock[i]), 0.5 / step);
+            }
+        }
+
+        if (Cholesky.Invert(hessian, m, Singular) is not { } bread)
+        {
+            notes.Add("There are no standard errors: the Hessian is not negative definite, so the data do not identify every parameter.");
+            return null;
+        }
+
+        return Dense.Sandwich(bread, WideMatrix.Flatten(WideMatrix.SymmetricProduct(scores, scores, 1, workers)), m, m);
+    }
+
+    /// <summary>The scale on which the likelihood can change along a direction, for when the scores are too small to tell.</summary>
+    private static double Room(CorrelationFit fit, double[] direction) => direction[fit.Dynamics.Nu] != 0
+        ? fit.Maximum.Coefficients[fit.Dynamics.Nu] - 2
+        : Math.Max(1.0 / fit.Observations, 1 - fit.Maximum.Coefficients[fit.Dynamics.B..fit.Dynamics.G].Max());
+}
