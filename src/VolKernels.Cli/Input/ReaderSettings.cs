@@ -19,6 +19,9 @@ internal sealed record ReaderSettings
 
     public int Skip { get; init; }
 
+    /// <summary>Whether a row with no number and no date is data, as in a list of names, rather than a note.</summary>
+    public bool HoldsText { get; init; }
+
     public Action<string> Note { get; init; } = _ => { };
 
     public Action<string> Warn { get; init; } = _ => { };

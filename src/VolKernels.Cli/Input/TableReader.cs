@@ -197,7 +197,7 @@ internal sealed class TableReader : IDisposable
 
     private bool IsData()
     {
-        if (_firstDateColumn >= 0 && DateText.TrySplit(this[_firstDateColumn], out _))
+        if (Settings.HoldsText || (_firstDateColumn >= 0 && DateText.TrySplit(this[_firstDateColumn], out _)))
         {
             return true;
         }

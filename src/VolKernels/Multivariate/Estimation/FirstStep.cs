@@ -8,9 +8,6 @@ namespace VolKernels.Multivariate;
 /// </summary>
 internal sealed class FirstStep
 {
-    private readonly double[] _means = [];
-    private readonly double[] _scales = [];
-
     public FirstStep(CorrelationModel model, CompletePanel panel, CorrelationOptions options, IProgress<double>? progress)
     {
         int n = panel.Names.Length;
@@ -22,12 +19,12 @@ internal sealed class FirstStep
                 throw Guard.Error(nameof(options), $"{model.Name} has no margins, so it takes neither their options nor regressors.");
             }
 
-            (_means, _scales) = (new double[n], new double[n]);
+            (Means, Scales) = (new double[n], new double[n]);
             for (int i = 0; i < n; i++)
             {
-                double mean = _means[i] = model.Mean.HasConstant ? Spans.Mean(panel.Returns[i]) : 0;
+                double mean = Means[i] = model.Mean.HasConstant ? Spans.Mean(panel.Returns[i]) : 0;
                 double[] residuals = Array.ConvertAll(panel.Returns[i], y => y - mean);
-                double scale = _scales[i] = Math.Sqrt(Spans.Dot(residuals, residuals) / residuals.Length);
+                double scale = Scales[i] = Math.Sqrt(Spans.Dot(residuals, residuals) / residuals.Length);
                 Guard.InRange(scale, 1e-100, 1e100, $"The standard deviation of '{panel.Names[i]}'");
                 Shocks[i] = Array.ConvertAll(residuals, e => e / scale);
             }
@@ -61,14 +58,22 @@ internal sealed class FirstStep
 
     public double[][] Shocks { get; }
 
+    /// <summary>The constant means of a model without margins.</summary>
+    public double[] Means { get; } = [];
+
+    public double[] Scales { get; } = [];
+
     public double[] NextRegressors { get; } = [];
 
     public string? FailureReason { get; }
 
-    /// <summary>An asset's conditional mean on a day of the sample.</summary>
-    public double Mean(int asset, int day) => Margins.Count == 0 ? _means[asset] : Margins[asset].Returns[day] - Margins[asset].Residuals[day];
+    /// <summary>Each margin's state after the last day, without its residuals, which nothing joint reads.</summary>
+    public ModelState[] EndStates() => [.. Margins.Select(margin => new ModelState(margin.Model, margin.Parameters.AsSpan(), margin.Paths.End, NextRegressors, StateNotes.None))];
 
-    public double Scale(int asset, int day) => Margins.Count == 0 ? _scales[asset] : Math.Sqrt(Margins[asset].Variances[day]);
+    /// <summary>An asset's conditional mean on a day of the sample.</summary>
+    public double Mean(int asset, int day) => Margins.Count == 0 ? Means[asset] : Margins[asset].Returns[day] - Margins[asset].Residuals[day];
+
+    public double Scale(int asset, int day) => Margins.Count == 0 ? Scales[asset] : Math.Sqrt(Margins[asset].Variances[day]);
 
     /// <summary>-Σ ln scale over all assets and days, which turns the likelihood of the shocks into that of the returns.</summary>
     [MethodImpl(Hot.Loop)]
@@ -85,6 +90,6 @@ internal sealed class FirstStep
             }
         }
 
-        return (-0.5 * Simd.Sum(logs.Total())) - (Shocks[0].Length * _scales.Sum(Elementary.Log));
+        return (-0.5 * Simd.Sum(logs.Total())) - (Shocks[0].Length * Scales.Sum(Elementary.Log));
     }
 }

@@ -53,7 +53,7 @@ internal sealed class InterceptBarrier(Dynamics dynamics, Targets targets)
         return Weight * _logDeterminant;
     }
 
-    /// <summary>weight · tr(C⁻¹ ∂C C⁻¹ ∂C) for each two coefficients: the part of minus the Hessian that grows near the edge.</summary>
+    /// <summary>Minus the Hessian by the coefficients, weight · tr(C⁻¹ ∂C C⁻¹ ∂C - C⁻¹ ∂²C). Both terms are positive semidefinite.</summary>
     public double[] Curvature()
     {
         double[][] solved = Array.ConvertAll(_directions, s => Array.ConvertAll(_inverse, row => Spans.Dot(row, s)));
@@ -63,7 +63,9 @@ internal sealed class InterceptBarrier(Dynamics dynamics, Targets targets)
         {
             for (int q = 0; q < solved.Length; q++)
             {
-                matrix[(Slot(p) * dynamics.Count) + Slot(q)] += 2 * Weight * ((_inverse[p % _n][q % _n] * products[p][q]) + (solved[q][p % _n] * solved[p][q % _n]));
+                (int i, int j) = (p % _n, q % _n);
+                double bend = p / _n == q / _n ? targets.Level[(i * _n) + j] : 0;
+                matrix[(Slot(p) * dynamics.Count) + Slot(q)] += 2 * Weight * ((_inverse[i][j] * (products[p][q] + bend)) + (solved[q][i] * solved[p][j]));
             }
         }
 

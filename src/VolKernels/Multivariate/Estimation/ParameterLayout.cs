@@ -8,16 +8,23 @@ internal sealed class ParameterLayout
     private const int MaxGroups = 100;
 
     /// <param name="model">The model.</param>
-    /// <param name="groups">Each asset's group, which only generalized DCC reads.</param>
-    public ParameterLayout(CorrelationModel model, IReadOnlyList<string> groups)
+    /// <param name="assets">The assets' names.</param>
+    /// <param name="groups">Each asset's group in generalized DCC, or null.</param>
+    public ParameterLayout(CorrelationModel model, string[] assets, IReadOnlyList<string>? groups)
     {
+        if (groups is not null && (model.Kind != CorrelationKind.Gdcc || groups.Count != assets.Length))
+        {
+            throw Guard.Error(nameof(groups), $"Only gdcc takes groups, and it needs one for each of the {assets.Length} assets.");
+        }
+
+        groups ??= assets;
         string[] distinct = model.Kind == CorrelationKind.Gdcc ? [.. groups.Distinct()] : [];
         if (distinct.Length > MaxGroups || distinct.Any(string.IsNullOrEmpty))
         {
             throw Guard.Error(nameof(groups), $"gdcc takes up to {MaxGroups} groups, each with a name, and here are {distinct.Length}. Put the assets in groups.");
         }
 
-        (Model, Groups) = (model, [.. groups]);
+        (Model, Groups) = (model, distinct.Length == 0 ? null : [.. groups]);
         Dynamics = new Dynamics(distinct.Length == 0 ? null : [.. groups.Select(group => Array.IndexOf(distinct, group))], model.Kind == CorrelationKind.Adcc, model.IsStudent, model.Margins is null);
         string[] names = model.Kind switch
         {
@@ -33,7 +40,7 @@ internal sealed class ParameterLayout
 
     public CorrelationModel Model { get; }
 
-    public string[] Groups { get; }
+    public string[]? Groups { get; }
 
     public Dynamics Dynamics { get; }
 
@@ -43,6 +50,9 @@ internal sealed class ParameterLayout
     public int[] Slots { get; }
 
     public ParameterSet Named(double[] coefficients) => new(Names, Array.ConvertAll(Slots, slot => coefficients[slot]));
+
+    /// <summary>The law of any standardized portfolio return, which under both joint laws is that of one asset.</summary>
+    public Density DensityAt(double[] coefficients) => Model.IsStudent ? Model.Distribution.With(coefficients[Dynamics.Nu]) : Model.Distribution.With();
 
     /// <summary>The coefficients with the given values checked and in place, 0 for those that the model lacks, and NaN for those left free.</summary>
     public double[] Hold(IReadOnlyDictionary<string, double>? values)

@@ -66,6 +66,7 @@ internal sealed class SearchProblem : IProblem
         {
             OnBound = [.. Free.Where((_, v) => x[v] == bfgs.Region.Lower[v] || x[v] == bfgs.Region.Upper[v])],
             IsIntercepted = ConstraintCount > 0 && bfgs.Region.IsActive(0),
+            BarrierWeight = Barrier?.Weight ?? 0,
         };
     }
 
@@ -184,4 +185,7 @@ internal sealed record LocalMaximum(double[] Coefficients, double Value, BfgsSta
 
     /// <summary>Whether the need for a positive definite intercept stopped the search.</summary>
     public bool IsIntercepted { get; init; }
+
+    /// <summary>The weight of the <see cref="InterceptBarrier"/> under which this is a maximum, or 0.</summary>
+    public double BarrierWeight { get; init; }
 }

@@ -16,9 +16,10 @@ internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, Pa
 
     // An edge that moves the maximum by less than this, in the same units, is not an active constraint.
     private const double NegligibleShift = 1e-4;
+    private const double LightBarrier = 1e-3;
 
     private static readonly double[] IntegratedGrid = [1e-4, 5e-4, 0.0015, 0.004, 0.01, 0.025, 0.06, 0.15];
-    private static readonly double[] BarrierWeights = [1, 0.1, 1e-2, 1e-3, 1e-4, 1e-5];
+    private static readonly double[] BarrierWeights = [1, 0.1, 1e-2, LightBarrier, 1e-4, 1e-5];
 
     /// <summary>Maximizes over the coefficients that are NaN in <paramref name="held"/>.</summary>
     public LocalMaximum Run(PanelLikelihood likelihood, double[] held)
@@ -107,11 +108,27 @@ internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, Pa
         // At a = 0 every derivative vanishes, so a search cannot start there. Held values may need more room in the intercept.
         (double news, double decay) = nested[0] > 0 ? (nested[0], nested[1]) : (0.005, 0.9);
         double[] start = ((double[])[0.9999, 0.99, 0.9, 0.5, 0]).Select(share => Spread(share * news, share * decay)).FirstOrDefault(barrier.Move) ?? Spread(news, decay);
+
+        // A heavy barrier keeps the search clear of the edge, but can lead it to a lower hill than the one it started on.
+        LocalMaximum heavy = FollowBarrier(likelihood, problem, start, BarrierWeights), light = FollowBarrier(likelihood, problem, start, BarrierWeights[3..]);
+        return (light.Status == BfgsStatus.Converged) == (heavy.Status == BfgsStatus.Converged) ? (light.Value > heavy.Value ? light : heavy) : light.Status == BfgsStatus.Converged ? light : heavy;
+    }
+
+    private static LocalMaximum FollowBarrier(PanelLikelihood likelihood, SearchProblem problem, double[] start, double[] weights)
+    {
         var found = new LocalMaximum(start, double.NaN, BfgsStatus.BadStart);
-        foreach (double weight in BarrierWeights)
+        foreach (double weight in weights)
         {
-            barrier.Weight = weight;
-            found = problem.Maximize(found.Coefficients, new BfgsSettings(weight == BarrierWeights[^1] ? 100 * Tolerance : 0.1 * weight, MaxIterations: 1000));
+            problem.Barrier!.Weight = weight;
+            LocalMaximum next = problem.Maximize(found.Coefficients, new BfgsSettings(0.1 * weight, MaxIterations: 1000));
+
+            // So close to the edge rounding can stall a search. The last maximum then stands, if its barrier was light.
+            if (next.Status != BfgsStatus.Converged && found is { Status: BfgsStatus.Converged, BarrierWeight: <= LightBarrier })
+            {
+                break;
+            }
+
+            found = next;
         }
 
         if (found.Status == BfgsStatus.BadStart)
@@ -119,7 +136,7 @@ internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, Pa
             return found;
         }
 
-        double[] gradient = new double[dynamics.Count];
+        double[] gradient = new double[start.Length];
         found = found with { Value = likelihood.Evaluate(found.Coefficients, gradient) };
         return found with { IsIntercepted = problem.Free.Except(found.OnBound).Any(slot => gradient[slot] * gradient[slot] > NegligibleShift * likelihood.ScoreProduct(slot, slot)) };
     }

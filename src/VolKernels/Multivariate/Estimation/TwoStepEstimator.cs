@@ -14,8 +14,8 @@ internal static class TwoStepEstimator
     {
         var panel = new CompletePanel(series, options.Names);
         int assets = panel.Names.Length;
-        Check(model, options, assets);
-        var layout = new ParameterLayout(model, options.Groups ?? panel.Names);
+        Check(options, assets);
+        var layout = new ParameterLayout(model, panel.Names, options.Groups);
         double[] held = layout.Hold(options.Fixed);
         bool isLarge = assets > MaxAssetsByDefault || panel.Days.Length <= 2 * assets;
         bool isComposite = options.Likelihood == CorrelationLikelihood.Composite || (options.Likelihood == CorrelationLikelihood.Automatic && isLarge);
@@ -58,18 +58,13 @@ internal static class TwoStepEstimator
         return new CorrelationFit(problem with { AsymmetryWeight = asymmetryWeight }, targets, maximum, Passes());
     }
 
-    private static void Check(CorrelationModel model, CorrelationOptions options, int assets)
+    private static void Check(CorrelationOptions options, int assets)
     {
         WorkQueue.Threads(options.MaxThreads);
         Guard.InRange(options.Neighbours, 1, int.MaxValue, nameof(options.Neighbours));
         if (!Enum.IsDefined(options.Likelihood) || !Enum.IsDefined(options.Shrinkage))
         {
             throw Guard.Error(nameof(options), $"The likelihood {options.Likelihood} or the shrinkage {options.Shrinkage} is not a value of its type.");
-        }
-
-        if (options.Groups is { } groups && (model.Kind != CorrelationKind.Gdcc || groups.Count != assets))
-        {
-            throw Guard.Error(nameof(options), $"Only gdcc takes groups, and it needs one for each of the {assets} assets.");
         }
 
         if (options.Likelihood == CorrelationLikelihood.Full && assets > MaxAssetsForFull)

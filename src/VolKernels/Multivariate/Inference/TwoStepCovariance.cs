@@ -16,7 +16,7 @@ internal static class TwoStepCovariance
     private const double Step = 1e-3;
 
     // A direction whose curvature is this small a share of its own is not identified.
-    private const double Singular = 1e-9;
+    private const double Singular = 1e-12;
 
     public static ParameterCovariance Of(CorrelationFit fit, CancellationToken cancellationToken)
     {
@@ -37,7 +37,7 @@ internal static class TwoStepCovariance
 
         if (fit.Maximum.IsIntercepted)
         {
-            notes.Add($"The standard errors do not hold as usual, because {fit.ActiveConstraints[^1]}.");
+            notes.Add($"The standard errors do not hold as usual: they take it as given that {fit.ActiveConstraints[^1]}.");
         }
 
         double[]? covariance = directions.Length == 0 ? null : AlongDirections(fit, directions, notes, new Workers(fit.Problem.MaxThreads, cancellationToken));
@@ -81,7 +81,7 @@ internal static class TwoStepCovariance
             notes.Add($"The standard errors leave out the estimation error in the margin of '{string.Join("', '", unknown)}', which has no covariance.");
         }
 
-        double[] hessian = new double[m * m], gradient = new double[count];
+        double[] hessian = EdgeCurvature(fit, directions), gradient = new double[count];
         var byShock = new SegmentedPanel(shocks.Assets, shocks.Days, shocks.Chunks);
         for (int d = 0; d < m; d++)
         {
@@ -112,6 +112,15 @@ internal static class TwoStepCovariance
         }
 
         return Dense.Sandwich(bread, WideMatrix.Flatten(WideMatrix.SymmetricProduct(scores, scores, 1, workers)), m, m);
+    }
+
+    /// <summary>The barrier of generalized DCC is all but rigid across the edge that it guards, so with it the estimates vary only along that edge.</summary>
+    private static double[] EdgeCurvature(CorrelationFit fit, double[][] directions)
+    {
+        var barrier = new InterceptBarrier(fit.Dynamics, fit.Targets) { Weight = fit.Maximum.BarrierWeight };
+        return fit.Maximum.IsIntercepted && barrier.Weight > 0 && barrier.Move(fit.Maximum.Coefficients)
+            ? Dense.Sandwich([.. directions.SelectMany(direction => direction)], barrier.Curvature(), directions.Length, fit.Dynamics.Count)
+            : new double[directions.Length * directions.Length];
     }
 
     /// <summary>The scale on which the likelihood can change along a direction, for when the scores are too small to tell.</summary>

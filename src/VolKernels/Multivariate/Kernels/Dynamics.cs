@@ -36,8 +36,7 @@ internal sealed record Dynamics(int[]? Groups, bool IsAsymmetric, bool IsStudent
         {
             for (int j = 0; j <= i; j++)
             {
-                Cell cell = CellAt(coefficients, targets, i, j);
-                intercept[(i * n) + j] = intercept[(j * n) + i] = ((1 - (cell.A + cell.B)) * cell.Level) - (cell.G * cell.Negative);
+                intercept[(i * n) + j] = intercept[(j * n) + i] = CellAt(coefficients, targets, i, j).Intercept;
             }
         }
 
@@ -46,4 +45,7 @@ internal sealed record Dynamics(int[]? Groups, bool IsAsymmetric, bool IsStudent
 }
 
 /// <summary>The targets S and N and the coefficients of one element of Q.</summary>
-internal readonly record struct Cell(double Level, double Negative, double A, double B, double G);
+internal readonly record struct Cell(double Level, double Negative, double A, double B, double G)
+{
+    public double Intercept => ((1 - (A + B)) * Level) - (G * Negative);
+}

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using VolKernels.Statistics;
 
 namespace VolKernels.Multivariate;
@@ -47,5 +46,5 @@ internal abstract class PanelLikelihood(Dynamics dynamics, Targets targets, Segm
 
     protected abstract double Run(double[] coefficients, bool withScores, SegmentedPanel? byShock);
 
-    private Span<double> Doubles(int coefficient) => MemoryMarshal.Cast<Lanes, double>(Scores(coefficient));
+    private Span<double> Doubles(int coefficient) => Scores(coefficient).AsDoubles();
 }

@@ -1,0 +1,72 @@
+namespace VolKernels.Cli.Commands;
+
+/// <summary>Reads a file with a row per asset: a portfolio's weights, or the groups of generalized DCC.</summary>
+internal static class AssetFile
+{
+    /// <summary>One weight per asset, and 0 for an asset that the file does not list.</summary>
+    public static double[] Weights(Invocation call, string path, IReadOnlyList<string> names)
+    {
+        DataFile file = call.ReadTable(path, chronological: false);
+        (string column, int[] rows) = Match(file, names, "weight", "weights", "position", "exposure");
+        double[] values = file.Numbers(column);
+        if (Array.FindIndex(values, double.IsNaN) is >= 0 and int gap)
+        {
+            throw file.Error(gap, column, "the weight is missing.");
+        }
+
+        string[] absent = [.. names.Where((_, i) => rows[i] < 0)];
+        if (absent.Length > 0)
+        {
+            call.Note($"{file.Name} does not list {Spelling.List(absent)}, which the portfolio therefore does not hold.");
+        }
+
+        return values.Any(weight => weight != 0) ? Array.ConvertAll(rows, row => row < 0 ? 0 : values[row]) : throw new UsageException($"Every weight in {file.Name} is 0.");
+    }
+
+    public static string[] Groups(Invocation call, string path, IReadOnlyList<string> names)
+    {
+        DataFile file = call.ReadTable(path, chronological: false, holdsText: true);
+        (string column, int[] rows) = Match(file, names, "group", "sector");
+        string[] groups = file.Text(column);
+        return [.. rows.Select((row, i) => row >= 0 && !string.IsNullOrWhiteSpace(groups[row]) ? groups[row].Trim() : throw new UsageException($"{file.Name} gives no group for {Spelling.Quote(names[i])}."))];
+    }
+
+    /// <summary>The position of a name as it is spelt or else in any letter case, or -1.</summary>
+    public static int IndexOf(IReadOnlyList<string> names, string name)
+    {
+        int Find(StringComparison comparison) => Enumerable.Range(0, names.Count).FirstOrDefault(i => names[i].Equals(name, comparison), -1);
+        return Find(StringComparison.Ordinal) is >= 0 and int exact ? exact : Find(StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Finds the column of values, and each asset's row or -1. In a file of two columns their names do not matter.</summary>
+    private static (string Column, int[] Rows) Match(DataFile file, IReadOnlyList<string> names, params string[] valueNames)
+    {
+        string? assets = file.Find("asset", "name", "symbol", "ticker"), values = file.Find(valueNames);
+        if (file.Names.Count == 2)
+        {
+            assets ??= file.Names.First(name => name != values);
+            values ??= file.Names.First(name => name != assets);
+        }
+
+        if (assets is null || values is null)
+        {
+            throw new UsageException($"{file.Name} needs the columns asset and {valueNames[0]}. Its columns are {Spelling.List(file.Names)}.");
+        }
+
+        if (IndexOf(names, assets) >= 0 && file.Find("asset", "name", "symbol", "ticker") is null)
+        {
+            throw new UsageException($"{file.Name} starts with the asset {Spelling.Quote(assets)}. Put the header asset,{valueNames[0]} above it, with a row for each asset.");
+        }
+
+        int[] rows = [.. names.Select(_ => -1)];
+        foreach ((int row, string text) in file.Text(assets).Index())
+        {
+            int asset = IndexOf(names, text.Trim());
+            rows[Math.Max(asset, 0)] = asset < 0 ? throw file.Error(row, assets, $"{Spelling.Quote(text)} is not among the assets, which are {Spelling.List(names)}.")
+                : rows[asset] >= 0 ? throw file.Error(row, assets, $"{Spelling.Quote(text)} is already on line {file.Lines[rows[asset]]}.")
+                : row;
+        }
+
+        return (values, rows);
+    }
+}

@@ -1,0 +1,97 @@
+using System.CommandLine;
+using VolKernels.Multivariate;
+
+namespace VolKernels.Cli.Commands;
+
+/// <summary>The options of <c>correlate</c>. Here --model, --dist and --fix are about the joint model, so the margins have their own.</summary>
+internal static class CorrelateOptions
+{
+    public static readonly Option<string> Model = Options.Choice("--model", "The correlation model.", "dcc", "ccc", "dcc", "idcc", "adcc", "gdcc", "bekk", "ewma");
+    public static readonly Option<string> Dist = Options.Choice("--dist", "The joint distribution.", "normal", "normal", "t");
+    public static readonly Option<string> MarginModel = Options.Choice("--margin-model", "The variance model of each asset.", "garch", [.. VarianceModel.Names, "tgarch"]);
+    public static readonly Option<string> MarginDist = Options.Choice("--margin-dist", "The distribution under which each asset is fitted.", "normal", [.. Distribution.All.Select(family => family.Name)]);
+    public static readonly Option<Dictionary<string, double>> MarginFix = Options.NamedNumbers("--margin-fix", "Hold a parameter of every asset's model at a value. May be repeated.");
+    public static readonly Option<string> Likelihood = Options.Choice("--likelihood", "What to maximize; composite above 50 assets by default.", "automatic", "automatic", "full", "composite");
+    public static readonly Option<int> Neighbours = Options.Integer("--neighbours", "The assets after each with which the composite likelihood pairs it.", 8, 1, CorrelationModel.MaxAssets);
+    public static readonly Option<string> Shrinkage = Options.Choice("--shrinkage", "Of the long-run correlations; ledoit-wolf above 50 assets by default.", "automatic", "automatic", "none", "ledoit-wolf");
+    public static readonly Option<string?> Groups = Options.InputPath("--groups", "For gdcc, a file with the columns asset and group.");
+    public static readonly Option<double> MinCoverage = Options.Number("--min-coverage", "Leave out assets with a value on less than this share of the rows.", 0);
+    public static readonly Option<int> Lags = Options.Integer("--lags", "The lags in the test of constant correlation.", 5, 1, 1000);
+    public static readonly Option<string?> Weights = Options.InputPath("--weights", "A file with the columns asset and weight; equal weights by default.");
+    public static readonly Option<double[]> Level = Options.Numbers("--level", "Tail probabilities of the value at risk and expected shortfall.", 0.01);
+    public static readonly Option<bool> LongOnly = Options.Flag("--long-only", "Allow no short position in the minimum-variance portfolio.");
+    public static readonly Option<int?> Horizon = Options.OptionalInteger("--horizon", "Also forecast this many days.", 1, Limits.Horizon);
+    public static readonly Option<int?> Paths = Options.OptionalInteger("--paths", "Take the risk over the horizon from this many simulated paths.", 1, Limits.Paths);
+    public static readonly Option<bool> Path = Options.Flag("--path", "Also give each day's portfolio variance and correlations.");
+    public static readonly Option<string[]> Pair = Options.Texts("--pair", "Two assets whose correlation path to give. May be repeated; every pair, up to 6 assets, by default.", "A,B");
+    public static readonly Option<string?> Save = Options.OutputPath("--save", "Save the model and its last state.");
+    public static readonly Option<string?> Load = Options.InputPath("--load", "Go on from a saved model, through the later days in FILE if there is one.");
+
+    /// <summary>What only a model with margins can use.</summary>
+    public static IEnumerable<Option> Margins =>
+    [
+        MarginModel, ModelOptions.Order, MarginDist, ModelOptions.Arma, ModelOptions.InMeanKind, MarginFix,
+        ModelOptions.MaxPersistence, ModelOptions.StartUpRule, ModelOptions.VarianceTargeting, ModelOptions.Search, Lags,
+    ];
+
+    /// <summary>What a saved model has settled.</summary>
+    public static IEnumerable<Option> Estimation => [Model, Dist, SharedOptions.Fix, ModelOptions.Mean, .. Margins, Likelihood, Neighbours, Shrinkage, Groups, MinCoverage];
+
+    public static IEnumerable<Option> Use => [Weights, Level, LongOnly, Horizon, Paths, SharedOptions.Seed, Path, Pair, Save, Load];
+
+    /// <summary>Refuses options that contradict each other, before any work is done.</summary>
+    public static void Check(Invocation call)
+    {
+        void Refuse(bool when, IEnumerable<Option> options, string reason) => SvOptions.RefuseUnless(!when, call, options, reason);
+        Refuse(call.Has(Load), Estimation, "is for estimation, and cannot be combined with --load");
+        Refuse(call.Has(Load), [Path, Pair], "needs a fit, and cannot be combined with --load");
+        Refuse(call.Get(Model) is "bekk" or "ewma", Margins, $"is about the margins, and {call.Get(Model)} has none");
+        Refuse(call.Get(Model) != "gdcc", [Groups], "is for --model gdcc");
+        Refuse(!call.Has(Horizon), [Paths], "needs --horizon");
+        Refuse(!call.Has(Paths), [SharedOptions.Seed], "needs --paths");
+        Refuse(call.Get(Likelihood) == "full", [Neighbours], "is for the composite likelihood");
+        Refuse(call.Get(MinCoverage) is < 0 or > 1, [MinCoverage], "must be from 0 to 1");
+        Refuse(call.Get(Level).Any(level => level is not (> 0 and <= 0.5)), [Level], "is a tail probability above 0 and at most 0.5, such as 0.01 for a 99% value at risk");
+    }
+
+    public static CorrelationModel ReadModel(Invocation call)
+    {
+        (int p, int q) = ModelOptions.ParseOrder(ModelOptions.Order, call.Get(ModelOptions.Order) ?? "1,1", least: 1);
+        (int ar, int ma) = ModelOptions.ParseOrder(ModelOptions.Arma, call.Get(ModelOptions.Arma) ?? "0,0", least: 0);
+        var margins = new VolatilityModel(VarianceModel.FromName(call.Get(MarginModel), p, q), Distribution.FromName(call.Get(MarginDist)), call.ReadMean().WithArma(ar, ma));
+        var law = Distribution.FromName(call.Get(Dist));
+        return call.Get(Model) switch
+        {
+            "ccc" => CorrelationModel.Ccc(margins, law),
+            "idcc" => CorrelationModel.IntegratedDcc(margins, law),
+            "adcc" => CorrelationModel.AsymmetricDcc(margins, law),
+            "gdcc" => CorrelationModel.GeneralizedDcc(margins, law),
+            "bekk" => CorrelationModel.Bekk(margins.Mean, law),
+            "ewma" => CorrelationModel.Ewma(margins.Mean, law),
+            _ => CorrelationModel.Dcc(margins, law),
+        };
+    }
+
+    public static CorrelationOptions ReadOptions(Invocation call, CorrelationModel model, string[] names) => new()
+    {
+        Names = names,
+        Groups = call.Get(Groups) is { } path ? AssetFile.Groups(call, path, names) : null,
+        Fixed = call.Fixed,
+        Likelihood = Enum.Parse<CorrelationLikelihood>(call.Get(Likelihood), ignoreCase: true),
+        Neighbours = call.Get(Neighbours),
+        Shrinkage = Enum.Parse<TargetShrinkage>(call.Get(Shrinkage).Replace("-", "", StringComparison.Ordinal), ignoreCase: true),
+        MarginOptions = model.Margins is null ? null : call.ReadFitOptions() with { Fixed = call.Get(MarginFix) },
+        MaxThreads = call.Threads,
+        CancellationToken = call.CancellationToken,
+    };
+
+    /// <summary>The pairs that --pair names; by default all of them, if they are few.</summary>
+    public static (int First, int Second)[] ReadPairs(Invocation call, IReadOnlyList<string> names)
+    {
+        (int, int) Parse(string text) => text.Split(',', StringSplitOptions.TrimEntries).Select(name => AssetFile.IndexOf(names, name)).ToArray() is [>= 0 and int first, >= 0 and int second] && first != second
+            ? (first, second)
+            : throw new UsageException($"--pair takes two different assets, such as {names[0]},{names[1]}, not {Spelling.Quote(text)}. The assets are {Spelling.List(names)}.");
+        return call.Has(Pair) ? [.. call.Get(Pair).Select(Parse).Distinct()]
+            : [.. Enumerable.Range(0, names.Count <= 6 ? names.Count : 0).SelectMany(first => Enumerable.Range(first + 1, names.Count - first - 1).Select(second => (first, second)))];
+    }
+}

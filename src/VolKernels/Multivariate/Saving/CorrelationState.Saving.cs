@@ -1,0 +1,37 @@
+using VolKernels.Saving;
+
+namespace VolKernels.Multivariate;
+
+public sealed partial class CorrelationState
+{
+    private const string Kind = "correlation";
+    private const int Version = 1;
+
+    /// <inheritdoc cref="ModelState.FromJson"/>
+    public static CorrelationState FromJson(string json) => SavedFile.Deserialize(json, Kind, Version, SavedCorrelationContext.Default.SavedCorrelation, saved => saved.Restore());
+
+    /// <inheritdoc cref="ModelState.Load"/>
+    public static CorrelationState Load(string path) => FromJson(File.ReadAllText(path));
+
+    /// <inheritdoc cref="ModelState.ToJson"/>
+    public string ToJson() => SavedFile.Serialize(Kind, Version, SavedCorrelation.Of(this), SavedCorrelationContext.Default.SavedCorrelation);
+
+    /// <inheritdoc cref="ModelState.Save"/>
+    public void Save(string path) => SavedFile.WriteAtomically(path, ToJson());
+}
+
+public sealed partial class CorrelationFilter
+{
+    /// <summary>A filter that goes on from a saved <see cref="CorrelationState"/>.</summary>
+    /// <exception cref="InvalidDataException">The text is truncated, invalid, of another kind or from a newer release.</exception>
+    public static CorrelationFilter FromJson(string json) => CorrelationState.FromJson(json).CreateFilter();
+
+    /// <inheritdoc cref="FromJson"/>
+    public static CorrelationFilter Load(string path) => CorrelationState.Load(path).CreateFilter();
+
+    /// <inheritdoc cref="ModelState.ToJson"/>
+    public string ToJson() => GetState().ToJson();
+
+    /// <inheritdoc cref="ModelState.Save"/>
+    public void Save(string path) => GetState().Save(path);
+}
