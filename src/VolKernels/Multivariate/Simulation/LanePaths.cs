@@ -78,7 +78,7 @@ internal sealed class LanePaths
     private void ToReturns(int step, in Lanes mixing)
     {
         int columns = _regressors.Length / _steps;
-        Span<Lanes> variance = [Lanes.Zero];
+        Lanes variance = Lanes.Zero;
         for (int i = 0; i < _shocks.Length; i++)
         {
             if (_stepper is null)
@@ -88,10 +88,9 @@ internal sealed class LanePaths
             }
 
             _shocks[i] *= mixing / Vector512.Sqrt(_matrix[i * (i + 3) / 2]);
-            _returns[i] = Lanes.Zero;
             Span<Lanes> rows = _blocks.AsSpan(i * _stepper.BlockLength, _stepper.BlockLength);
             _stepper.WriteRegressors(_regressors.AsSpan(step * columns, columns), 0, rows);
-            _stepper.Draw(ref rows[0], ref rows[_stepper.RowCount], ref _shocks[i], 1, _returns.AsSpan(i, 1), variance);
+            _stepper.Draw(ref rows[0], ref rows[_stepper.RowCount], ref _shocks[i], 1, _returns.AsSpan(i, 1), ref variance);
         }
     }
 
