@@ -56,23 +56,42 @@ public class SimulationTests
         foreach (int period in new[] { 0, 1, 255, 256, 299 })
         {
             Compare(paths.ReturnsAt(period).ToArray(), summary.Returns, period);
-            Compare(paths.VariancesAt(period).ToArray(), summary.Variances, period);
+            Compare(paths.VariancesAt(period).ToArray(), summary.Variances, period, logarithmic: true);
             Compare([.. returns.Select(path => path.Take(period + 1).Sum())], summary.CumulativeReturns, period);
         }
 
-        static void Compare(double[] values, StepStatistics statistics, int period)
+        static void Compare(double[] values, StepStatistics statistics, int period, bool logarithmic = false)
         {
+            // The logarithmic scale is exact at the powers of 2, and linear between them.
+            double Position(double value) => logarithmic ? Math.ILogB(value) + Math.ScaleB(value, -Math.ILogB(value)) : value;
             Array.Sort(values);
-            (double mean, double median) = (values.Average(), values[2499]);
+            (double mean, double median) = (values.Average(), Position(values[2499]));
             Check.Close(mean, statistics.Mean[period], 1e-12);
             Check.Close(values.Sum(value => (value - mean) * (value - mean)) / 4998, statistics.Variance[period], 1e-11);
             Assert.Equal((values[0], values[^1]), (statistics.Minimum[period], statistics.Maximum[period]));
-            double deviation = values.Select(value => Math.Abs(value - median)).Order().ElementAt(2499);
+            double deviation = values.Select(value => Math.Abs(Position(value) - median)).Order().ElementAt(2499);
             foreach (double probability in statistics.Probabilities)
             {
-                double exact = values[(int)Math.Ceiling(probability * 4999) - 1];
-                Check.Absolute(exact, statistics.Quantiles(probability)[period], (Math.Abs(exact - median) + (2 * deviation)) / 64, $"quantile {probability}");
+                double exact = Position(values[(int)Math.Ceiling(probability * 4999) - 1]);
+                Check.Absolute(exact, Position(statistics.Quantiles(probability)[period]), (Math.Abs(exact - median) + (2 * deviation)) / 64, $"quantile {probability}");
             }
+        }
+    }
+
+    [Theory]
+    [InlineData("gjr", 2, false)]
+    [InlineData("gjr", 1, true)]
+    [InlineData("ewma", 2000, false)]
+    public void Quantiles_hold_when_most_paths_nearly_agree_or_they_span_many_orders_of_magnitude(string variance, int steps, bool pegged)
+    {
+        VolatilityModel model = Model(variance, "skew-t", mean: MeanModel.Zero);
+        var state = ModelState.FromVariance(model, variance == "gjr" ? new Dictionary<string, double>(Parameters(model)) { ["alpha1"] = 1e-9, ["xi"] = 0.5 } : Parameters(model), 1);
+        var options = new SimulationOptions { Paths = 4000, FilteredHistorical = pegged, Residuals = pegged ? [.. Enumerable.Range(-50, 100).Select(i => Math.Abs(i) > 40 ? i : i * 1e-12)] : null };
+        (SimulatedPaths paths, SimulationSummary summary) = (state.Simulate(steps, options), state.Summarize(steps, options));
+        double[] sorted = [.. (pegged ? paths.ReturnsAt(steps - 1) : paths.VariancesAt(steps - 1)).ToArray().Order()];
+        foreach (double probability in new[] { 0.025, 0.975 })
+        {
+            Check.Relative(sorted[(int)(probability * 4000) - 1], (pegged ? summary.Returns : summary.Variances).Quantiles(probability)[^1], steps > 2 ? 0.15 : 0.02);
         }
     }
 

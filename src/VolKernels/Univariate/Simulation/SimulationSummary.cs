@@ -64,7 +64,8 @@ public sealed class StepStatistics
 
     /// <summary>
     /// The quantiles at one of <see cref="Probabilities"/>. They are interpolated in a histogram whose bins are 1/64 as wide
-    /// as the distance from the median plus the median absolute deviation; that bounds their error.
+    /// as the distance from the median plus the median absolute deviation, for variances on a logarithmic scale. That bounds
+    /// their error. A quantile beyond the last bin, 65,000 such deviations out, is NaN.
     /// </summary>
     public IReadOnlyList<double> Quantiles(double probability) => _quantiles.Where((_, i) => IsSame(Probabilities[i], probability)).FirstOrDefault()?.AsReadOnly()
         ?? throw Guard.Error(nameof(probability), $"The summary has no quantile at {probability}. Add it to SimulationOptions.Probabilities.");

@@ -8,6 +8,7 @@ internal sealed class Summarizer
 {
     private const int MaxWindow = 256;
     private const int MaxPeriods = 1_000_000;
+    private const int VarianceQuantity = 2;
 
     // Every thread has histograms of its own, of up to 8 MB.
     private const int MaxThreads = 8;
@@ -86,7 +87,7 @@ internal sealed class Summarizer
             for (int quantity = 0; quantity < _quantities; quantity++)
             {
                 paths.PathsOf(ValuesOf(_workspaces[0], quantity)).CopyTo(pilot);
-                _rulers[(period * _quantities) + quantity] = Ruler.Of(pilot[..paths.Count]);
+                _rulers[(period * _quantities) + quantity] = Ruler.Of(pilot[..paths.Count], logarithmic: quantity == VarianceQuantity);
             }
         }
     }
@@ -129,7 +130,7 @@ internal sealed class Summarizer
     {
         0 => workspace.Paths.Returns,
         1 => workspace.Paths.Cumulative,
-        2 => workspace.Paths.Variances,
+        VarianceQuantity => workspace.Paths.Variances,
         _ => InMeanTerms(workspace.Paths.Variances, workspace.Scratch),
     };
 

@@ -26,7 +26,7 @@ internal sealed class Tally(int cells)
     {
         Span<Lanes> totals = _totals.Span.Slice(cell * PerCell, PerCell), bins = _bins.Span[..values.Length];
         Lanes sum = totals[0], squares = totals[1], lowest = totals[2], highest = totals[3];
-        Lanes center = All(ruler.Center), inverseScale = All(1 / ruler.Scale), left = All(count);
+        Lanes center = All(ruler.Center), origin = All(ruler.Origin), inverseScale = All(1 / ruler.Scale), left = All(count);
         for (int block = 0; block < values.Length; block++, left -= All(Width))
         {
             Lanes wanted = Vector512.LessThan(Lanes.Indices, left), deviation = (values[block] - center) & wanted;
@@ -34,7 +34,7 @@ internal sealed class Tally(int cells)
             // An unwanted lane becomes NaN, which the extremes pass over.
             Lanes value = values[block] | ~wanted;
             (sum, squares, lowest, highest) = (sum + deviation, Fma(deviation, deviation, squares), Min(value, lowest), Max(value, highest));
-            bins[block] = Ruler.BinsOf(deviation, inverseScale).AsDouble();
+            bins[block] = Ruler.BinsOf(ruler.IsLogarithmic ? Ruler.Octaves(values[block]) - origin : deviation, inverseScale).AsDouble();
         }
 
         (totals[0], totals[1], totals[2], totals[3]) = (sum, squares, lowest, highest);
