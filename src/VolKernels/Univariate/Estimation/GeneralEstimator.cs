@@ -17,10 +17,10 @@ internal sealed class GeneralEstimator : IEstimator
     private readonly LikelihoodProblem _problem;
     private readonly MultiStart _search;
     private readonly ZeroResidualSearch _zeroResidual;
+    private readonly StartingPoints _starts;
     private readonly Garch11Estimator? _seed;
     private readonly (IEstimator Estimator, int[] Positions)[] _nested;
     private readonly double[] _parameters;
-    private readonly double[] _start;
     private readonly double[] _x;
     private readonly bool _thorough;
     private double _looseTolerance = MultiStart.Careful;
@@ -32,7 +32,8 @@ internal sealed class GeneralEstimator : IEstimator
         _search = new MultiStart(_problem, _problem.Space.Dimension);
         _zeroResidual = new ZeroResidualSearch(_problem, _search);
         _nested = [.. nested.Select(estimator => (estimator, estimator.Model.Names.Select(model.IndexOf).ToArray()))];
-        (_parameters, _start, _x) = (new double[model.Count], new double[model.Count], new double[_problem.Space.Dimension]);
+        _starts = new StartingPoints(model, _problem.Space);
+        (_parameters, _x) = (new double[model.Count], new double[_problem.Space.Dimension]);
     }
 
     public ModelStructure Model { get; }
@@ -42,13 +43,6 @@ internal sealed class GeneralEstimator : IEstimator
     public double LogLikelihood => -_search.Value;
 
     public (int Iterations, int Passes) Work => (_search.Iterations, _problem.Passes);
-
-    // In (alpha, beta): the usual maximum, a short memory, two long ones and a reactive one; then asymmetries and other powers.
-    private static StartShape[] Spread { get; } =
-    [
-        new(0.076, 0.874, 0.3), new(0.2, 0.2, Late: true), new(0.02, 0.975, 0.5, Power: 1), new(0.002, 0.9975, Power: 2), new(0.25, 0.7, Power: 0.8),
-        new(0.04, 0.95, 0.9, Power: 2.8, Late: true), new(0.1, 0.6, -0.7, Power: 2.5), new(0.01, 0.985, -0.6, Power: 0.6, Late: true),
-    ];
 
     public void Load(in Sample sample)
     {
@@ -90,13 +84,13 @@ internal sealed class GeneralEstimator : IEstimator
         if (!clearCut || _search.Status != BfgsStatus.Converged)
         {
             // A mean or a regressor rarely changes which maximum of the variance is highest, and the model without it tried all.
-            int spread = _thorough || best < 0 || (Model.Mean.IsPlain && Model.Variance.RegressorNames.Count == 0) ? Spread.Length : 3;
+            int spread = _thorough || best < 0 || (Model.Mean.IsPlain && Model.Variance.RegressorNames.Count == 0) ? StartingPoints.Spread.Length : 3;
             for (int i = 0; i < _nested.Length + spread; i++)
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 if (i >= _nested.Length)
                 {
-                    TryShape(Spread[i - _nested.Length]);
+                    TryShape(StartingPoints.Spread[i - _nested.Length]);
                 }
                 else if (i != best)
                 {
@@ -105,22 +99,18 @@ internal sealed class GeneralEstimator : IEstimator
             }
         }
 
-        TryCancellingRoots();
+        foreach (double root in Model.Mean is { ArOrder: > 0, MaOrder: > 0 } ? StartingPoints.CancellingRoots : [])
+        {
+            Try(_starts.WithCancellingRoot(_parameters, root));
+        }
+
         if (best >= 0 && !(LogLikelihood >= _nested[best].Estimator.LogLikelihood))
         {
             TryNested(best, exact: true);
         }
     }
 
-    public void Climb(ReadOnlySpan<double> start)
-    {
-        for (int i = 0; i < _start.Length; i++)
-        {
-            _start[i] = double.IsNaN(start[i]) ? _parameters[i] : start[i];
-        }
-
-        TryStart();
-    }
+    public void Climb(ReadOnlySpan<double> start) => Try(_starts.Completed(start, _parameters));
 
     [MethodImpl(Hot.Loop)]
     public FitSummary Finish()
@@ -173,7 +163,7 @@ internal sealed class GeneralEstimator : IEstimator
         _problem.Space.KeepsStable = true;
         _problem.Space.WriteBounds(_search.Optimizer.Region);
         _search.ForgetPoints();
-        foreach (ref readonly StartShape shape in Spread.AsSpan())
+        foreach (ref readonly StartShape shape in StartingPoints.Spread.AsSpan())
         {
             TryShape(shape);
         }
@@ -217,66 +207,18 @@ internal sealed class GeneralEstimator : IEstimator
         }
     }
 
-    /// <summary>An AR and an MA root that nearly cancel make a maximum of their own near each end of the ridge where they cancel exactly.</summary>
-    private void TryCancellingRoots()
-    {
-        MeanModel mean = Model.Mean;
-        foreach (double root in (ReadOnlySpan<double>)[0.75, -0.75, 0.97, -0.97])
-        {
-            if (mean.ArOrder > 0 && mean.MaOrder > 0 && _search.Status != BfgsStatus.BadStart)
-            {
-                _parameters.CopyTo(_start.AsSpan());
-                _problem.Space.WriteMeanStart(_start);
-                _start.AsSpan(mean.ArOffset..mean.RegressorOffset).Clear();
-                (_start[mean.ArOffset], _start[mean.MaOffset]) = (root, -root);
-                _start[0] *= mean.HasConstant ? 1 - root : 1;
-                TryStart();
-            }
-        }
-    }
-
     private void TryShape(in StartShape shape)
     {
-        _start.AsSpan().Clear();
-        _problem.Space.WriteMeanStart(_start);
-        if (_search.Status == BfgsStatus.Converged && Model.RoughnessAt(_parameters) == Roughness.Discontinuous)
-        {
-            // Starts are only comparable on the same side of every jump.
-            _parameters.AsSpan(0, Model.VarianceOffset).CopyTo(_start);
-        }
-
-        _start[Model.VarianceOffset] = double.NaN;
-        Model.Variance.Start(shape, _start.AsSpan(Model.VarianceRange));
-        WriteShape(normal: false);
-        TryStart();
+        // Where the likelihood jumps, starts are only comparable on the same side of every jump.
+        bool keepMean = _search.Status == BfgsStatus.Converged && Model.RoughnessAt(_parameters) == Roughness.Discontinuous;
+        Try(_starts.FromShape(shape, _parameters.AsSpan(0, keepMean ? Model.VarianceOffset : 0)));
     }
 
-    private void TryNested(int index, bool exact)
-    {
-        (IEstimator nested, int[] positions) = _nested[index];
-        _start.AsSpan().Clear();
-        WriteShape(normal: exact);
-        for (int i = 0; i < positions.Length; i++)
-        {
-            _start[positions[i]] = nested.Parameters[i];
-        }
+    private void TryNested(int index, bool exact) => Try(_starts.FromNested(_nested[index].Estimator, _nested[index].Positions, exact));
 
-        Model.Variance.Embed(nested.Model.Variance, _start.AsSpan(Model.VarianceRange), exact);
-        TryStart();
-    }
-
-    private void WriteShape(bool normal)
+    private void Try(ReadOnlySpan<double> start)
     {
-        for (int i = Model.ShapeOffset; i < Model.Count; i++)
-        {
-            Distributions.ShapeDomain domain = Model.Distribution.Domains[i - Model.ShapeOffset];
-            _start[i] = normal ? domain.Normal : domain.Start;
-        }
-    }
-
-    private void TryStart()
-    {
-        _problem.Space.ToVariables(_start, _x);
+        _problem.Space.ToVariables(start, _x);
         if (Guard.FirstNonFinite(_x) >= 0)
         {
             return;
