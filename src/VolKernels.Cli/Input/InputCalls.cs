@@ -18,8 +18,8 @@ internal static class InputCalls
     public static DataFile ReadTable(this Invocation call, bool chronological) => Load(call, RequireFile(call), Settings(call), chronological);
 
     /// <summary>Reads a second file, to which the options that describe the layout of FILE do not apply.</summary>
-    public static DataFile ReadTable(this Invocation call, string path, bool chronological, bool holdsText = false) =>
-        Load(call, path, Settings(call) with { DateColumn = null, Epoch = null, Delimiter = null, Sheet = null, Skip = 0, HoldsText = holdsText }, chronological);
+    public static DataFile ReadTable(this Invocation call, string path, bool chronological, Func<string, bool>? isKey = null) =>
+        Load(call, path, Settings(call) with { DateColumn = null, Epoch = null, Delimiter = null, Sheet = null, Skip = 0, IsKey = isKey }, chronological);
 
     public static TickReader OpenTicks(this Invocation call, string? priceColumn = null, string? symbolColumn = null)
     {

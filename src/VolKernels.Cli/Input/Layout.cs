@@ -29,7 +29,7 @@ internal sealed class Layout
     private readonly CellKind[] _kinds;
     private readonly int _usualWidth;
 
-    public Layout(IReadOnlyList<SampleRow> rows, RowSource source)
+    public Layout(IReadOnlyList<SampleRow> rows, RowSource source, Func<string, bool>? isKey = null)
     {
         _rows = rows;
         SampleRow[] voters = [.. rows.Skip(source.StartsWithHeader ? 1 : 0).Where(row => row.HasValue)];
@@ -37,6 +37,8 @@ internal sealed class Layout
         _kinds = [.. Enumerable.Range(0, rows.Max(row => row.Cells.Length)).Select(c => Vote(voters.Select(row => row.Kind(c))))];
 
         int firstClean = Enumerable.Range(0, rows.Count).FirstOrDefault(i => IsClean(rows[i]) && !(i == 0 && CountsColumns(rows[0])), -1);
+        int firstKeyed = isKey is null ? -1 : Enumerable.Range(0, rows.Count).FirstOrDefault(i => rows[i].Cells.Any(isKey), -1);
+        firstClean = firstKeyed >= 0 && (firstClean < 0 || firstKeyed < firstClean) ? firstKeyed : firstClean;
         HeaderRow = source.StartsWithHeader || (firstClean < 0 && !rows[0].HasValue) ? 0 : FindHeader(firstClean);
 
         // Rows with gaps or bad cells between the header and the first clean row are data too, and are judged as such later.

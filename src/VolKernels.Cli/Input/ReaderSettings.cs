@@ -19,8 +19,8 @@ internal sealed record ReaderSettings
 
     public int Skip { get; init; }
 
-    /// <summary>Whether a row with no number and no date is data, as in a list of names, rather than a note.</summary>
-    public bool HoldsText { get; init; }
+    /// <summary>Knows the names that label rows, such as assets. A row with one is data whatever else it holds, never a header or a note.</summary>
+    public Func<string, bool>? IsKey { get; init; }
 
     public Action<string> Note { get; init; } = _ => { };
 

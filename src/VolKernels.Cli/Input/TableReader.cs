@@ -33,7 +33,7 @@ internal sealed class TableReader : IDisposable
             throw Unreadable(error);
         }
 
-        Layout = new Layout(_sample, _source);
+        Layout = new Layout(_sample, _source, settings.IsKey);
         Names = new ColumnNames(file, Layout.Header);
         Times = TimeColumns.Find(Layout, Names, settings);
         Marks = new DecimalMarks(Layout, settings, _source.Delimiter);
@@ -197,7 +197,7 @@ internal sealed class TableReader : IDisposable
 
     private bool IsData()
     {
-        if (Settings.HoldsText || (_firstDateColumn >= 0 && DateText.TrySplit(this[_firstDateColumn], out _)))
+        if (HasKey() || (_firstDateColumn >= 0 && DateText.TrySplit(this[_firstDateColumn], out _)))
         {
             return true;
         }
@@ -223,6 +223,19 @@ internal sealed class TableReader : IDisposable
         }
 
         return allMissing && (_firstDateColumn < 0 ? Count >= Width : NumberText.IsNumber(this[_firstDateColumn]));
+    }
+
+    private bool HasKey()
+    {
+        for (int column = 0; Settings.IsKey is not null && column < Count; column++)
+        {
+            if (Settings.IsKey(this[column].ToString()))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static bool IsProse(ReadOnlySpan<char> cell) =>

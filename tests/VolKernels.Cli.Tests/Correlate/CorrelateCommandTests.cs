@@ -92,7 +92,9 @@ public sealed class CorrelateCommandTests : IDisposable
     [InlineData("asset,weight\nDAX,1\nSMI,\n", "weight is missing")]
     [InlineData("asset,weight\nDAX,0\n", "Every weight")]
     [InlineData("DAX,SMI,CAC\n1,2,3\n", "needs the columns asset and weight")]
-    [InlineData("DAX,SMI\n1,2\n", "header asset,weight")]
+    [InlineData("DAX,SMI\n1,2\n", "'1' is not among the assets")]
+    [InlineData("asset,weight\nDAX,\nSMI,0.5\nCAC,0.5\n", "weight is missing")]
+    [InlineData("asset,weight\nDAX,0.5\nSMI,0.5\nCAC,rest\n", "line 4")]
     public void Unusable_weights_are_refused(string text, string words) => Run(Sample, "--weights", _dir.Write("w.csv", text)).AssertRefused(words);
 
     [Fact]

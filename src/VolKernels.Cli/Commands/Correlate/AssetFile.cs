@@ -3,11 +3,15 @@ namespace VolKernels.Cli.Commands;
 /// <summary>Reads a file with a row per asset: a portfolio's weights, or the groups of generalized DCC.</summary>
 internal static class AssetFile
 {
+    private static readonly string[] AssetColumns = ["asset", "name", "symbol", "ticker"];
+    private static readonly string[] WeightColumns = ["weight", "weights", "position", "exposure"];
+    private static readonly string[] GroupColumns = ["group", "sector"];
+
     /// <summary>One weight per asset, and 0 for an asset that the file does not list.</summary>
     public static double[] Weights(Invocation call, string path, IReadOnlyList<string> names)
     {
-        DataFile file = call.ReadTable(path, chronological: false);
-        (string column, int[] rows) = Match(file, names, "weight", "weights", "position", "exposure");
+        DataFile file = Read(call, path, names);
+        (string column, int[] rows) = Match(file, names, WeightColumns);
         double[] values = file.Numbers(column);
         if (Array.FindIndex(values, double.IsNaN) is >= 0 and int gap)
         {
@@ -25,8 +29,8 @@ internal static class AssetFile
 
     public static string[] Groups(Invocation call, string path, IReadOnlyList<string> names)
     {
-        DataFile file = call.ReadTable(path, chronological: false, holdsText: true);
-        (string column, int[] rows) = Match(file, names, "group", "sector");
+        DataFile file = Read(call, path, names);
+        (string column, int[] rows) = Match(file, names, GroupColumns);
         string[] groups = file.Text(column);
         return [.. rows.Select((row, i) => row >= 0 && !string.IsNullOrWhiteSpace(groups[row]) ? groups[row].Trim() : throw new UsageException($"{file.Name} gives no group for {Spelling.Quote(names[i])}."))];
     }
@@ -38,10 +42,18 @@ internal static class AssetFile
         return Find(StringComparison.Ordinal) is >= 0 and int exact ? exact : Find(StringComparison.OrdinalIgnoreCase);
     }
 
-    /// <summary>Finds the column of values, and each asset's row or -1. In a file of two columns their names do not matter.</summary>
-    private static (string Column, int[] Rows) Match(DataFile file, IReadOnlyList<string> names, params string[] valueNames)
+    private static DataFile Read(Invocation call, string path, IReadOnlyList<string> names)
     {
-        string? assets = file.Find("asset", "name", "symbol", "ticker"), values = file.Find(valueNames);
+        // An asset that is itself called Name or Weight must not turn the header into data.
+        var keys = new HashSet<string>(names, StringComparer.OrdinalIgnoreCase);
+        keys.ExceptWith([.. AssetColumns, .. WeightColumns, .. GroupColumns]);
+        return call.ReadTable(path, chronological: false, cell => keys.Contains(cell.Trim()));
+    }
+
+    /// <summary>Finds the column of values, and each asset's row or -1. In a file of two columns their names do not matter.</summary>
+    private static (string Column, int[] Rows) Match(DataFile file, IReadOnlyList<string> names, string[] valueNames)
+    {
+        string? assets = file.Find(AssetColumns), values = file.Find(valueNames);
         if (file.Names.Count == 2)
         {
             assets ??= file.Names.First(name => name != values);
@@ -50,12 +62,7 @@ internal static class AssetFile
 
         if (assets is null || values is null)
         {
-            throw new UsageException($"{file.Name} needs the columns asset and {valueNames[0]}. Its columns are {Spelling.List(file.Names)}.");
-        }
-
-        if (IndexOf(names, assets) >= 0 && file.Find("asset", "name", "symbol", "ticker") is null)
-        {
-            throw new UsageException($"{file.Name} starts with the asset {Spelling.Quote(assets)}. Put the header asset,{valueNames[0]} above it, with a row for each asset.");
+            throw new UsageException($"{file.Name} needs the columns asset and {valueNames[0]}, with a row for each asset. Its columns are {Spelling.List(file.Names)}.");
         }
 
         int[] rows = [.. names.Select(_ => -1)];

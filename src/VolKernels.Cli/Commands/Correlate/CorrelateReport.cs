@@ -23,15 +23,18 @@ internal static class CorrelateReport
         JointForecast next = run.State.Next;
         PortfolioRisk risk = results.Risks[0];
         double[]? average = run.Fit?.AverageCorrelationPath();
+
+        // Only prices say what the unit of the returns is.
+        string unit = run.Panel?.Rows.Prices is not null && Math.Abs(run.Weights.Sum() - 1) < 1e-6 ? "%" : "";
         string confidence = $"{100 * (1 - risk.Level):0.###}%";
         page.Verdict(
             run.Fit?.Status == FitStatus.Boundary || run.Warnings.Count > 0 ? Tone.Caution : Tone.Neutral,
-            $"On the next day {results.PortfolioName} has a {100 * risk.Level:0.###}% chance of losing more than {ReportPage.Number(risk.ValueAtRisk)}.",
+            $"On the next day {results.PortfolioName} has a {100 * risk.Level:0.###}% chance of losing more than {ReportPage.Number(risk.ValueAtRisk)}{unit}.",
             Findings(results, average));
         page.Figures(
-            new KeyFigure($"{confidence} value at risk", ReportPage.Number(risk.ValueAtRisk), "in units of weight times return"),
-            new KeyFigure("Expected shortfall", ReportPage.Number(risk.ExpectedShortfall), "the mean loss beyond it"),
-            new KeyFigure("Volatility", ReportPage.Number(risk.Volatility), "of the portfolio, for one day"),
+            new KeyFigure($"{confidence} value at risk", ReportPage.Number(risk.ValueAtRisk) + unit, unit == "" ? "in units of weight times return" : "of the portfolio's value"),
+            new KeyFigure("Expected shortfall", ReportPage.Number(risk.ExpectedShortfall) + unit, "the mean loss beyond it"),
+            new KeyFigure("Volatility", ReportPage.Number(risk.Volatility) + unit, "of the portfolio, for one day"),
             new KeyFigure("Model", run.Model.Name.ToUpperInvariant(), $"{run.Model.Distribution} errors"));
         page.Heading("Correlations").Chart(new HeatMap("Next day's correlations", run.Names, next.Correlation) { Caption = "Darker blue pairs move together more; orange pairs move against each other." });
         if (run.Fit is { } fit)

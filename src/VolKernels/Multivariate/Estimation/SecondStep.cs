@@ -18,6 +18,10 @@ internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, Pa
     private const double NegligibleShift = 1e-4;
     private const double LightBarrier = 1e-3;
 
+    // The barrier's curvature changes faster than BFGS learns it, so each short round starts from the exact one.
+    private const int BarrierRounds = 40;
+    private const int BarrierIterations = 30;
+
     private static readonly double[] IntegratedGrid = [1e-4, 5e-4, 0.0015, 0.004, 0.01, 0.025, 0.06, 0.15];
     private static readonly double[] BarrierWeights = [1, 0.1, 1e-2, LightBarrier, 1e-4, 1e-5];
 
@@ -100,7 +104,11 @@ internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, Pa
     {
         Dynamics dynamics = likelihood.Dynamics, scalar = new(null, false, dynamics.IsStudent, false);
         double Typical(int first) => held[first..(first + dynamics.B)].Where(value => !double.IsNaN(value)).Select(value => value * value).DefaultIfEmpty(double.NaN).Average();
-        double[] nested = Run(create(scalar, false)!, [Typical(0), Typical(dynamics.B), 0, held[dynamics.Nu]]).Coefficients;
+        LocalMaximum scalarFit = Run(create(scalar, false)!, [Typical(0), Typical(dynamics.B), 0, held[dynamics.Nu]]);
+        double[] nested = scalarFit.Coefficients;
+
+        // Held values that differ between groups leave the scalar model out of reach.
+        double floor = held[..dynamics.G].All(double.IsNaN) ? scalarFit.Value - LightBarrier : double.NaN;
         var barrier = new InterceptBarrier(dynamics, likelihood.Targets);
         var problem = new SearchProblem(likelihood, model, held, 0) { Barrier = barrier, OnPass = onPass };
         double[] Spread(double a, double b) => [.. held.Select((value, slot) => !double.IsNaN(value) ? value : slot < dynamics.B ? Math.Sqrt(a) : slot < dynamics.G ? Math.Sqrt(b) : nested[^1])];
@@ -110,8 +118,15 @@ internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, Pa
         double[] start = ((double[])[0.9999, 0.99, 0.9, 0.5, 0]).Select(share => Spread(share * news, share * decay)).FirstOrDefault(barrier.Move) ?? Spread(news, decay);
 
         // A heavy barrier keeps the search clear of the edge, but can lead it to a lower hill than the one it started on.
-        LocalMaximum heavy = FollowBarrier(likelihood, problem, start, BarrierWeights), light = FollowBarrier(likelihood, problem, start, BarrierWeights[3..]);
-        return (light.Status == BfgsStatus.Converged) == (heavy.Status == BfgsStatus.Converged) ? (light.Value > heavy.Value ? light : heavy) : light.Status == BfgsStatus.Converged ? light : heavy;
+        // A light one stays there, but creeps, so it is only the fallback.
+        LocalMaximum? best = null;
+        for (int first = 0; first <= Array.IndexOf(BarrierWeights, LightBarrier) && !(best?.Status == BfgsStatus.Converged && !(best.Value < floor)); first++)
+        {
+            LocalMaximum found = FollowBarrier(likelihood, problem, start, BarrierWeights[first..]);
+            best = best?.Status != BfgsStatus.Converged || (found.Status == BfgsStatus.Converged && found.Value > best.Value) ? found : best;
+        }
+
+        return best!;
     }
 
     private static LocalMaximum FollowBarrier(PanelLikelihood likelihood, SearchProblem problem, double[] start, double[] weights)
@@ -120,7 +135,11 @@ internal sealed class SecondStep(CorrelationModel model, Func<Dynamics, bool, Pa
         foreach (double weight in weights)
         {
             problem.Barrier!.Weight = weight;
-            LocalMaximum next = problem.Maximize(found.Coefficients, new BfgsSettings(0.1 * weight, MaxIterations: 1000));
+            LocalMaximum next = found with { Status = BfgsStatus.IterationLimit };
+            for (int round = 0; round < BarrierRounds && next.Status == BfgsStatus.IterationLimit; round++)
+            {
+                next = problem.Maximize(next.Coefficients, new BfgsSettings(0.1 * weight, MaxIterations: BarrierIterations));
+            }
 
             // So close to the edge rounding can stall a search. The last maximum then stands, if its barrier was light.
             if (next.Status != BfgsStatus.Converged && found is { Status: BfgsStatus.Converged, BarrierWeight: <= LightBarrier })
