@@ -58,7 +58,7 @@ public sealed partial class CorrelationFit
 
     /// <summary>
     /// The joint log-likelihood of the returns, with all constants. After a composite fit it costs one pass of the full
-    /// likelihood, and above 300 assets it is NaN.
+    /// likelihood; it is NaN above 300 assets, or if some day's matrix is singular to working precision.
     /// </summary>
     public double LogLikelihood => _logLikelihood.Value;
 

@@ -38,9 +38,12 @@ internal sealed class ScalarReference(string kind, IReadOnlyDictionary<string, d
     public static double[,] Matrix(int n, Func<int, int, double> element)
     {
         double[,] matrix = new double[n, n];
-        for (int e = 0; e < n * n; e++)
+        for (int i = 0; i < n; i++)
         {
-            matrix[e / n, e % n] = element(e / n, e % n);
+            for (int j = 0; j < n; j++)
+            {
+                matrix[i, j] = element(i, j);
+            }
         }
 
         return matrix;

@@ -30,12 +30,12 @@ internal sealed class MarginInfluence
     /// <summary>False if the margin has estimates whose covariance does not exist.</summary>
     public bool IsKnown { get; } = true;
 
-    /// <summary>Adds each day's effect, through this margin, on a quantity whose derivative by each shock is scale · byShock.</summary>
-    public void AddTo(Span<double> effects, ReadOnlySpan<double> byShock, double scale)
+    /// <summary>Adds each day's effect, through this margin, on a quantity whose derivative by each shock is given.</summary>
+    public void AddTo(Span<double> effects, ReadOnlySpan<double> byShock)
     {
         foreach ((double[] scores, double[] slopes) in _combinations)
         {
-            Spans.AddScaled(scale * Spans.Dot(byShock, slopes), scores, effects);
+            Spans.AddScaled(Spans.Dot(byShock, slopes), scores, effects);
         }
     }
 

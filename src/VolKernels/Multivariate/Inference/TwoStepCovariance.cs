@@ -18,6 +18,10 @@ internal static class TwoStepCovariance
     // A direction whose curvature is this small a share of its own is not identified.
     private const double Singular = 1e-12;
 
+    // Each direction in a batch holds a copy of the panel, and each batch goes through all the margins.
+    private const int Batch = 8;
+    private const int MarginJobs = 16;
+
     public static ParameterCovariance Of(CorrelationFit fit, CancellationToken cancellationToken)
     {
         int[] slots = fit.Problem.Layout.Slots;
@@ -59,9 +63,8 @@ internal static class TwoStepCovariance
     private static double[]? AlongDirections(CorrelationFit fit, double[][] directions, List<string> notes, Workers workers)
     {
         int m = directions.Length, count = fit.Dynamics.Count;
-        double[] center = fit.Maximum.Coefficients;
         PanelLikelihood likelihood = fit.Problem.CreateLikelihood(fit.Targets, workers);
-        likelihood.Evaluate(center, new double[count]);
+        likelihood.Evaluate(fit.Maximum.Coefficients, new double[count]);
         SegmentedPanel shocks = likelihood.Shocks;
         double[][] scores = [.. directions.Select(_ => new double[shocks.Days])];
         for (int c = 0; c < count; c++)
@@ -73,36 +76,17 @@ internal static class TwoStepCovariance
             }
         }
 
-        var margins = new MarginInfluence[shocks.Assets];
-        workers.Run(margins.Length, i => margins[i] = new MarginInfluence(fit, i));
-        string[] unknown = [.. fit.Names.Where((_, i) => !margins[i].IsKnown)];
-        if (unknown.Length > 0)
+        double[] hessian = EdgeCurvature(fit, directions);
+        bool[] isUnknown = new bool[shocks.Assets];
+        foreach (int[] batch in Enumerable.Range(0, m).Chunk(Batch))
         {
-            notes.Add($"The standard errors leave out the estimation error in the margin of '{string.Join("', '", unknown)}', which has no covariance.");
+            SegmentedPanel[] byShock = [.. batch.Select(d => Difference(fit, likelihood, directions, d, Spans.Dot(scores[d], scores[d]), hessian))];
+            AddMargins(fit, byShock, [.. batch.Select(d => scores[d])], isUnknown, workers);
         }
 
-        double[] hessian = EdgeCurvature(fit, directions), gradient = new double[count];
-        var byShock = new SegmentedPanel(shocks.Assets, shocks.Days, shocks.Chunks);
-        for (int d = 0; d < m; d++)
+        if (isUnknown.Contains(true))
         {
-            double step = Math.Min(Step / Math.Sqrt(Spans.Dot(scores[d], scores[d])), Step * Room(fit, directions[d]));
-            byShock.Scale(0);
-            foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
-            {
-                byShock.Scale(-1);
-                double value = likelihood.Evaluate([.. center.Zip(directions[d], (x, along) => x + (sign * step * along))], gradient, byShock);
-                for (int e = 0; e < m; e++)
-                {
-                    double half = double.IsFinite(value) ? -sign * Dense.Dot(gradient, directions[e]) / (4 * step) : double.NaN;
-                    hessian[(d * m) + e] += half;
-                    hessian[(e * m) + d] += half;
-                }
-            }
-
-            for (int i = 0; i < margins.Length; i++)
-            {
-                margins[i].AddTo(scores[d], byShock.Unpack(byShock[i]), 0.5 / step);
-            }
+            notes.Add($"The standard errors leave out the estimation error in the margin of '{string.Join("', '", fit.Names.Where((_, i) => isUnknown[i]))}', which has no covariance.");
         }
 
         if (Cholesky.Invert(hessian, m, Singular) is not { } bread)
@@ -112,6 +96,52 @@ internal static class TwoStepCovariance
         }
 
         return Dense.Sandwich(bread, WideMatrix.Flatten(WideMatrix.SymmetricProduct(scores, scores, 1, workers)), m, m);
+    }
+
+    /// <summary>Adds one direction's share of minus the Hessian, and returns the derivative of the gradient along it by each shock.</summary>
+    private static SegmentedPanel Difference(CorrelationFit fit, PanelLikelihood likelihood, double[][] directions, int d, double information, double[] hessian)
+    {
+        int m = directions.Length;
+        double step = Step * Math.Min(1 / Math.Sqrt(information), Room(fit, directions[d]));
+        double[] gradient = new double[fit.Dynamics.Count];
+        var byShock = new SegmentedPanel(likelihood.Shocks.Assets, likelihood.Shocks.Days, likelihood.Shocks.Chunks);
+        foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
+        {
+            double value = likelihood.Evaluate([.. fit.Maximum.Coefficients.Zip(directions[d], (x, along) => x + (sign * step * along))], gradient, byShock);
+            byShock.Scale(sign < 0 ? -1 : 0.5 / step);
+            for (int e = 0; e < m; e++)
+            {
+                double half = double.IsFinite(value) ? -sign * Dense.Dot(gradient, directions[e]) / (4 * step) : double.NaN;
+                hessian[(d * m) + e] += half;
+                hessian[(e * m) + d] += half;
+            }
+        }
+
+        return byShock;
+    }
+
+    /// <summary>Adds A v to the scores of some directions.</summary>
+    private static void AddMargins(CorrelationFit fit, SegmentedPanel[] byShock, double[][] scores, bool[] isUnknown, Workers workers)
+    {
+        double[][][] effects = new double[Math.Min(MarginJobs, isUnknown.Length)][][];
+        workers.Run(effects.Length, job =>
+        {
+            effects[job] = Array.ConvertAll(scores, days => new double[days.Length]);
+            for (int i = job; i < isUnknown.Length; i += effects.Length)
+            {
+                workers.CancellationToken.ThrowIfCancellationRequested();
+                var margin = new MarginInfluence(fit, i);
+                isUnknown[i] = !margin.IsKnown;
+                for (int d = 0; d < scores.Length; d++)
+                {
+                    margin.AddTo(effects[job][d], byShock[d].Unpack(byShock[d][i]));
+                }
+            }
+        });
+        foreach ((double[] effect, double[] score) in effects.SelectMany(job => job.Zip(scores)))
+        {
+            Spans.AddScaled(1, effect, score);
+        }
     }
 
     /// <summary>The barrier of generalized DCC is all but rigid across the edge that it guards, so with it the estimates vary only along that edge.</summary>

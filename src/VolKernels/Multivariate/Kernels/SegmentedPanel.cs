@@ -56,13 +56,12 @@ internal sealed class SegmentedPanel
     [MethodImpl(Hot.Inline)]
     public Lanes Remaining(int chunk) => All(Days - (chunk * Width * Rows)) - (Lanes.Indices * All(Rows));
 
-    /// <summary>Multiplies every value; 0 clears them, whatever they were.</summary>
     [MethodImpl(Hot.Loop)]
     public void Scale(double factor)
     {
         foreach (ref Lanes value in _values.Span)
         {
-            value = factor == 0 ? Lanes.Zero : value * All(factor);
+            value *= All(factor);
         }
     }
 
