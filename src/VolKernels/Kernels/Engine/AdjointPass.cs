@@ -4,7 +4,7 @@ namespace VolKernels.Kernels;
 
 /// <summary>
 /// The gradient by every coefficient in one backward pass, whose cost does not grow with the parameters. It serves
-/// whenever the backward recursion is one series: all linear models, and first-order nonlinear ones.
+/// whenever the backward recursion can be chained: all linear models, and first-order nonlinear ones.
 /// </summary>
 internal sealed class AdjointPass<T>
     where T : struct, IRecursion
@@ -14,6 +14,7 @@ internal sealed class AdjointPass<T>
     private readonly VariancePass<T> _forward;
     private readonly Step<T> _step;
     private readonly Link[] _stateTerms;
+    private readonly Link[] _longRunTerms;
     private readonly Link[] _firstLeads;
     private readonly Link[] _secondLeads;
 
@@ -21,12 +22,17 @@ internal sealed class AdjointPass<T>
     {
         (_model, _tape, _forward, _step) = (model, tape, forward, new Step<T>(model, tape.Pitch));
         _stateTerms = model.StateEquation.Bind(tape.Pitch);
-        Link[] Leads(Channel news) => Equation.Bind(model.StateEquation.From(news).Select(term => term with { Source = Channel.StateAdjoint, Lag = -term.Lag }), tape.Pitch);
+        _longRunTerms = model.LongRunEquation.Bind(tape.Pitch);
+
+        // News that no equation reads gets one link without weight.
+        static IEnumerable<Term> Readers(Equation equation, Channel news, Channel adjoint) => equation.From(news).Select(term => term with { Source = adjoint, Lag = -term.Lag });
+        Link[] Leads(Channel news) => Equation.Bind(
+            Readers(model.StateEquation, news, Channel.StateAdjoint).Concat(Readers(model.LongRunEquation, news, Channel.LongRunAdjoint)).DefaultIfEmpty(new(Channel.StateAdjoint, 0)), tape.Pitch);
         (_firstLeads, _secondLeads) = (Leads(Channel.FirstNews), Leads(Channel.SecondNews));
     }
 
     public static bool Serves(ModelStructure model) =>
-        !model.HasInMean && !model.HasLongRun && (!T.NewsReadsState || model.Variance is { ArchOrder: 1, GarchOrder: <= 1 });
+        !model.HasInMean && (!T.NewsReadsState || model.Variance is { ArchOrder: 1, GarchOrder: <= 1 });
 
     /// <summary>Writes each problem's derivatives by the coefficients, after the variance and density passes.</summary>
     [MethodImpl(Hot.Loop)]
@@ -35,7 +41,12 @@ internal sealed class AdjointPass<T>
         Lanes constant = coefficients[_model.ConstantIndex];
         Lanes byConstant = T.StateIsVariance ? Lanes.Zero : PullVariance(constant);
         Channel driver = T.StateIsVariance ? Channel.ByVariance : Channel.Driver;
-        if (T.NewsReadsState)
+        if (_forward.LongRun is { } longRun)
+        {
+            longRun.Backward(coefficients);
+            LinearPass.Gradient(_tape, Channel.LongRunAdjoint, _longRunTerms, _model.LongRunEquation.Intercept, 1, byCoefficient);
+        }
+        else if (T.NewsReadsState)
         {
             WriteFactors(coefficients, constant);
             Recurrence.BackwardVarying(_tape, driver, Channel.FirstNewsAdjoint, Channel.StateAdjoint);
@@ -51,6 +62,11 @@ internal sealed class AdjointPass<T>
         Lanes byState = ByPresample(Channel.State, coefficients);
         Lanes byFirst = T.StartsFromMeanNews ? ByPresample(Channel.FirstNews, coefficients) : Lanes.Zero;
         Lanes bySecond = T.StartsFromMeanNews ? ByPresample(Channel.SecondNews, coefficients) : Lanes.Zero;
+        if (_forward.LongRun is not null)
+        {
+            byState += Fma(bySecond, _forward.LongRun.MeanSwitch, ByPresample(Channel.LongRun, coefficients));
+        }
+
         byCoefficient[_model.ConstantIndex] = byConstant + PullNews(coefficients, All(2) * byState * presample.StateByMeanSquare, byFirst, bySecond);
         _forward.Mean.Pull(Channel.ResidualAdjoint, coefficients, byCoefficient);
         foreach (ref Lanes partial in byCoefficient)
@@ -61,20 +77,24 @@ internal sealed class AdjointPass<T>
         byCoefficient[_model.ConstantIndex] += (byState * presample.StateByConstant) + (byFirst * presample.FirstNewsByConstant) + (bySecond * presample.SecondNewsByConstant);
     }
 
+    [MethodImpl(Hot.Loop)]
+    private Lanes ByPresample(Channel source, ReadOnlySpan<Lanes> coefficients) => _tape.AtStart(
+        ByPresample(source, _model.StateEquation, Channel.StateAdjoint, coefficients) + ByPresample(source, _model.LongRunEquation, Channel.LongRunAdjoint, coefficients));
+
     /// <summary>A term at lag j reads the presample value in the first j steps.</summary>
     [MethodImpl(Hot.Loop)]
-    private Lanes ByPresample(Channel source, ReadOnlySpan<Lanes> coefficients)
+    private Lanes ByPresample(Channel source, Equation equation, Channel adjoint, ReadOnlySpan<Lanes> coefficients)
     {
         Lanes sum = Lanes.Zero;
-        foreach (Term term in _model.StateEquation.Terms)
+        foreach (Term term in equation.Terms)
         {
             for (int row = 0; row < term.Lag && term.Source == source; row++)
             {
-                sum = Fma(coefficients[term.Coefficient], Unsafe.Add(ref _tape[Channel.StateAdjoint], row), sum);
+                sum = Fma(coefficients[term.Coefficient], Unsafe.Add(ref _tape[adjoint], row), sum);
             }
         }
 
-        return _tape.AtStart(sum);
+        return sum;
     }
 
     [MethodImpl(Hot.Loop)]

@@ -29,7 +29,7 @@ internal sealed class Presample<T>(Tape tape, Channel residuals)
     public void Run(Lanes constant)
     {
         Lanes variance = tape.StartUp.Variance is { } given ? All(given) : tape.Total(LinearPass.WeightedSquares(tape, residuals));
-        State = StateOf(variance, constant);
+        State = T.StateOf(variance, constant);
         SetSlopes(variance, constant);
         FirstNews = SecondNews = FirstNewsByConstant = SecondNewsByConstant = Lanes.Zero;
         if (T.StartsFromMeanNews)
@@ -42,9 +42,6 @@ internal sealed class Presample<T>(Tape tape, Channel residuals)
             }
         }
     }
-
-    [MethodImpl(Hot.Loop)]
-    private static Lanes StateOf(Lanes variance, Lanes constant) => T.StateOf(variance, constant);
 
     [MethodImpl(Hot.Loop)]
     private void SetSlopes(Lanes variance, Lanes constant)

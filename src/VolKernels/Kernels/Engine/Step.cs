@@ -119,8 +119,14 @@ internal readonly struct Step<T>(ModelStructure model, int pitch)
     // These two stay calls: a step keeps its values in the row rather than in registers, so a call spills nothing, and
     // with every logarithm inlined a step would exceed the inlining budget without AVX-512.
     [MethodImpl(Hot.Loop)]
-    private void WriteVariance(ref Lanes row, ref Lanes coefficients) =>
-        At(ref row, Channel.Variance) = T.Variance(At(ref row, Channel.State), Unsafe.Add(ref coefficients, _constant), out At(ref row, Channel.VarianceMemo));
+    private void WriteVariance(ref Lanes row, ref Lanes coefficients)
+    {
+        // Spelled out, because a method's inlining budget grows with its own size, and APARCH needs that much.
+        Lanes state = Unsafe.Add(ref row, (nint)Channel.State * pitch);
+        Lanes variance = T.Variance(state, Unsafe.Add(ref coefficients, _constant), out Lanes memo);
+        Unsafe.Add(ref row, (nint)Channel.Variance * pitch) = variance;
+        Unsafe.Add(ref row, (nint)Channel.VarianceMemo * pitch) = memo;
+    }
 
     [MethodImpl(Hot.Loop)]
     private void WriteInMean(ref Lanes row)

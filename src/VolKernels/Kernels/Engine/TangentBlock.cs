@@ -46,9 +46,9 @@ internal sealed class TangentBlock<T>
         {
             Lanes tangent = _coefficientTangents.Span[c] = coefficients[c].Tangent;
             _coefficients[c] = coefficients[c].Value;
-            state = Fma(All(slopes.State[c][lane]), tangent, state);
-            first = Fma(All(slopes.FirstNews[c][lane]), tangent, first);
-            second = Fma(All(slopes.SecondNews[c][lane]), tangent, second);
+            state = Fma(All(Element(ref slopes.State[c], lane)), tangent, state);
+            first = Fma(All(Element(ref slopes.FirstNews[c], lane)), tangent, first);
+            second = Fma(All(Element(ref slopes.SecondNews[c], lane)), tangent, second);
         }
 
         Distributions.Shock shock = _model.ShockAt(parameters);

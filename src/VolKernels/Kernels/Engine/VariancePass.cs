@@ -16,6 +16,7 @@ internal sealed class VariancePass<T>
         (_model, _tape, _step) = (model, tape, new Step<T>(model, tape.Pitch));
         Mean = new MeanPass(model, tape);
         Presample = new Presample<T>(tape, Mean.Output);
+        LongRun = model.HasLongRun ? new LongRunPass<T>(model, tape) : null;
         _drivers = Equation.Bind(model.StateEquation.Terms.Where(term => term.Source != Channel.State), tape.Pitch);
         Term[] lags = model.StateEquation.From(Channel.State);
         StateLags = lags.Length == 0 ? default : lags[0].Coefficient..(lags[^1].Coefficient + 1);
@@ -24,6 +25,8 @@ internal sealed class VariancePass<T>
     public MeanPass Mean { get; }
 
     public Presample<T> Presample { get; }
+
+    public LongRunPass<T>? LongRun { get; }
 
     /// <summary>The coefficients of the state's own lags.</summary>
     public Range StateLags { get; }
@@ -34,14 +37,20 @@ internal sealed class VariancePass<T>
         Lanes constant = coefficients[_model.ConstantIndex];
         Mean.Run(coefficients);
         Presample.Run(constant);
-        if (T.NewsReadsState || _model.HasInMean)
+        _tape.FillHistory(Channel.FirstNews, Presample.FirstNews);
+        _tape.FillHistory(Channel.SecondNews, Presample.SecondNews);
+        if (LongRun is not null && !_model.HasInMean)
+        {
+            LongRun.Forward(coefficients, Presample.State);
+            ClosePadding();
+        }
+        else if (T.NewsReadsState || _model.HasInMean)
         {
             Relax(ref coefficients[0]);
+            ClosePadding();
         }
         else
         {
-            _tape.FillHistory(Channel.FirstNews, Presample.FirstNews);
-            _tape.FillHistory(Channel.SecondNews, Presample.SecondNews);
             LinearPass.Combine(_tape, Channel.Driver, _drivers, coefficients, _model.StateEquation.Intercept);
             Recurrence.Forward(_tape, Channel.Driver, Channel.State, coefficients[StateLags], 1, Presample.State);
             _tape.SetPadding(Channel.State, 1);
@@ -79,7 +88,12 @@ internal sealed class VariancePass<T>
                 break;
             }
         }
+    }
 
+    [MethodImpl(Hot.Loop)]
+    private void ClosePadding()
+    {
+        _tape.SetPadding(Channel.LongRun, 1);
         _tape.SetPadding(Channel.Residual, 0);
         _tape.SetPadding(Channel.FirstNews, 0);
         _tape.SetPadding(Channel.SecondNews, 0);

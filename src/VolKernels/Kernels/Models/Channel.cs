@@ -53,6 +53,7 @@ internal enum Channel
     SecondNewsByConstant = -13,
     SecondNewsByLongRun = -14,
     VarianceByState = -15,
+    LongRunAdjoint = VarianceByState,
     VarianceByConstant = -16,
     InMeanByVariance = -17,
     Lowest = InMeanByVariance,

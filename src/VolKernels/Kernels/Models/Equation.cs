@@ -18,5 +18,8 @@ internal sealed record Equation(int Intercept, Term[] Terms)
 
     public Link[] Bind(int pitch) => Bind(Terms, pitch);
 
+    /// <summary>The index of a term's coefficient, or that of the constant 0 if there is no such term.</summary>
+    public int CoefficientOf(Channel source, int lag) => Array.Find(Terms, term => term.Source == source && term.Lag == lag).Coefficient;
+
     public Term[] From(Channel source) => [.. Terms.Where(term => term.Source == source)];
 }
