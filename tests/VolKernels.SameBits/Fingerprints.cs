@@ -13,19 +13,19 @@ internal static class Fingerprints
 {
     public static OrderedDictionary<string, string> Pinned { get; } = new()
     {
-        ["garch"] = "2A7CC6DD395C4125",
-        ["gjr"] = "CBBA9F972EA83B54",
-        ["egarch"] = "D75667453F568DD1",
+        ["garch"] = "1777688A31C49873",
+        ["gjr"] = "25177E4FDC0669A9",
+        ["egarch"] = "D308744C1E29561D",
         ["aparch"] = "F9501438B7A9A384",
         ["zarch"] = "4BBDAF941047417A",
         ["igarch"] = "58D43622E3F10477",
         ["ewma"] = "14DD01C296B75B6F",
-        ["cgarch"] = "3AD5549F9438F96D",
-        ["acgarch"] = "C08B8F1DA2446C44",
-        ["means"] = "A34DDDF44E71A835",
-        ["backtest"] = "E2612C607A4E3214",
+        ["cgarch"] = "1FD154DE10C33EBA",
+        ["acgarch"] = "ABD0D165B7603859",
+        ["means"] = "8274CD1BBAD9681E",
+        ["backtest"] = "0879DFD40FA87017",
         ["stochastic"] = "10A9A608F9859450",
-        ["correlation"] = "FA8BF58FD1B90BEC",
+        ["correlation"] = "1BABD6550CD7880A",
         ["measures"] = "97B3A5E3686A8A2C",
     };
 

@@ -25,9 +25,9 @@ internal sealed class FitSuite : ISuite
         double[] nyse = TestData.NyseReturns();
         double[][] large = [.. Enumerable.Range(0, 1500).Select(start => nyse[start..(start + 2500)])];
         Timing.Compare("1,500 series of 2,500: two threads against one", () => Garch.FitPanel(large, new FitOptions { MaxThreads = 2 }), () => Garch.FitPanel(large, OneThread), target: "1.8x");
-        Growth("returns", [2_000, 20_000, 200_000], count =>
+        Growth("returns of gjr-t, new workspace", [2_000, 20_000, 200_000], count =>
         {
-            double[] series = [.. Enumerable.Range(0, count).Select(t => nyse[t % 2000])];
+            double[] series = [.. Enumerable.Range(0, count).Select(t => dem[t % dem.Length])];
             return () => new VolatilityModel(VarianceModel.Gjr(1, 1), Distribution.StudentT).Fit(series);
         });
         Growth("series", [15, 150, 1500], count => () => Garch.FitPanel(large[..count], OneThread));

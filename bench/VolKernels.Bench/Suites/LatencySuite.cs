@@ -24,8 +24,11 @@ internal sealed class LatencySuite : ISuite
             Timing.Line($"{model.Variance.Name}-{model.Distribution}: first fit, with compilation", Timing.Format(Stopwatch.GetElapsedTime(start).TotalSeconds));
 
             OnlineFilter filter = model.Fit(returns.AsSpan(0, Window)).CreateFilter();
-            WarmUp(fitter, filter, returns, theta);
             using var compiled = new CompiledMethods();
+            WarmUp(fitter, filter, returns, theta);
+            Thread.Sleep(1000);
+            int duringWarmUp = compiled.Names.Count;
+            compiled.Names.Clear();
             for (int i = 0; i < seconds.Length; i++)
             {
                 int day = i % (returns.Length - Window);
@@ -42,7 +45,7 @@ internal sealed class LatencySuite : ISuite
 
             // The runtime recompiles any unoptimized method that is called 30 times, so a hot one would show here.
             Thread.Sleep(1500);
-            Timing.Line("  library methods compiled after the warm-up", $"{compiled.Names.Count} {string.Join(' ', compiled.Names.Distinct())}", "0");
+            Timing.Line("  library methods compiled during the warm-up, and after it", $"{duringWarmUp} and {compiled.Names.Count} {string.Join(' ', compiled.Names.Distinct())}", "0 after");
         }
     }
 

@@ -40,8 +40,9 @@ internal struct LogSum
     [MethodImpl(Hot.Inline)]
     public readonly Lanes Total() => Total(_product, _exponent);
 
+    /// <summary>The logarithm of <paramref name="product"/> · 2^<paramref name="exponent"/>.</summary>
     [MethodImpl(Hot.Loop)]
-    private static Lanes Total(Lanes product, Vector512<long> exponent)
+    public static Lanes Total(Lanes product, Vector512<long> exponent)
     {
         var sum = new LogSum { _product = product, _exponent = exponent };
         sum.Fold();

@@ -50,20 +50,16 @@ internal sealed class Bfgs
     public BfgsResult Minimize(IProblem problem, Span<double> x, in BfgsSettings settings)
     {
         _search.Evaluations = 0;
-        x.CopyTo(_search.Point);
         if (!settings.Resume)
         {
+            x.CopyTo(_search.Point);
             _search.Mobility.AsSpan().Fill(1);
-        }
+            if (!_search.Evaluate(problem))
+            {
+                return new BfgsResult(BfgsStatus.BadStart, double.PositiveInfinity, 0, _search.Evaluations);
+            }
 
-        if (!_search.Evaluate(problem))
-        {
-            return new BfgsResult(BfgsStatus.BadStart, double.PositiveInfinity, 0, _search.Evaluations);
-        }
-
-        Accept(x);
-        if (!settings.Resume)
-        {
+            Accept(x);
             LoadCurvature(problem, x);
         }
 

@@ -37,6 +37,10 @@ internal sealed class FeasibleRegion(int dimension, int constraints)
 
     public bool IsActive(int constraint) => Values[constraint] >= -ActiveTolerance;
 
+    /// <summary>How far a constraint may still rise. An active one has no room, or its rounding would pass for a promised gain.</summary>
+    [MethodImpl(Hot.Inline)]
+    public double Slack(int constraint) => IsActive(constraint) ? 0 : -Values[constraint];
+
     /// <summary>
     /// Moves x into the region by Newton steps on the worst constraint, each variable in proportion to its
     /// <paramref name="mobility"/>. A step along a curved constraint needs this second-order correction.

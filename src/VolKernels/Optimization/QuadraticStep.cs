@@ -198,7 +198,7 @@ internal sealed class QuadraticStep(FeasibleRegion region, int n, int m)
             }
 
             double rate = k < n ? Math.Abs(_move[k]) : Dense.Dot(region.Row(k - n), _move);
-            double room = k >= n ? -region.Values[k - n] - Dense.Dot(region.Row(k - n), Direction)
+            double room = k >= n ? region.Slack(k - n) - Dense.Dot(region.Row(k - n), Direction)
                 : _move[k] < 0 ? x[k] + Direction[k] - region.Lower[k] : region.Upper[k] - x[k] - Direction[k];
             if (rate > 0 && room < fraction * rate)
             {

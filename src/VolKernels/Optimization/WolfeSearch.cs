@@ -133,7 +133,7 @@ internal sealed class WolfeSearch(FeasibleRegion region, QuadraticStep step, int
         {
             // Along an active constraint the rate is rounding, and the correction keeps the point feasible.
             double rate = Dense.Dot(region.Row(c), step.Direction);
-            longest = rate > FeasibleRegion.ActiveTolerance ? Math.Min(longest, -region.Values[c] / rate) : longest;
+            longest = rate > FeasibleRegion.ActiveTolerance ? Math.Min(longest, region.Slack(c) / rate) : longest;
         }
 
         return longest < 1 + 1e-9 ? 1 : longest;

@@ -128,7 +128,9 @@ public sealed partial class FitResult
     {
         Span<double> parameters = stackalloc double[fitter.Model.ParameterCount];
         FitSummary summary = fitter.Run(returns, regressors, parameters, warm: false, cancellationToken);
-        return new FitResult(fitter, summary, parameters, returns.Length, returns.ToArray(), regressors);
+        double[] copy = GC.AllocateUninitializedArray<double>(returns.Length);
+        returns.CopyTo(copy);
+        return new FitResult(fitter, summary, parameters, returns.Length, copy, regressors);
     }
 
     /// <summary>The message without the argument's name, which the runtime appends in the user's language.</summary>

@@ -5,13 +5,11 @@ namespace VolKernels.Kernels;
 /// <summary>Moves rows of parameters, with or without mu, in and out of <see cref="Garch11Lanes"/>.</summary>
 internal static class Garch11Batch
 {
-    private const double Huge = 1e100;
-
-    /// <summary>The loop does not check its variances, so it serves only where they cannot reach 0 or overflow.</summary>
+    /// <summary>The loop does not check its variances, so it serves only where they stay between 1e-75 and 1e75.</summary>
     [MethodImpl(Hot.Inline)]
     public static bool Serves(ModelStructure model, StartUp startUp, ReadOnlySpan<double> parameters, in SeriesMoments moments) =>
-        model.IsPlainGarch11 && startUp.Rule == StartUpRule.Sample && parameters[^1] <= 1 && parameters[^2] < Huge && parameters[^3] is > 1 / Huge and < Huge
-        && moments.MeanSquareAbout(model.Mean.HasConstant ? parameters[0] : 0) < Huge;
+        model.IsPlainGarch11 && startUp.Rule == StartUpRule.Sample && parameters[^1] <= 1 && parameters[^2] < 1e6 && parameters[^3] is > 1e-75 and < 1e60
+        && moments.MeanSquareAbout(model.Mean.HasConstant ? parameters[0] : 0) < 1e60;
 
     /// <summary>One row per lane. Lanes beyond the last row repeat the first.</summary>
     [MethodImpl(Hot.Loop)]

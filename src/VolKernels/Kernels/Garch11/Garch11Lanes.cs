@@ -2,38 +2,11 @@ using static VolKernels.Numerics.Simd;
 
 namespace VolKernels.Kernels;
 
-/// <summary>The parameters of a GARCH(1,1) in each lane.</summary>
-internal struct Garch11Parameters
-{
-    public Lanes Mu;
-    public Lanes Omega;
-    public Lanes Alpha;
-    public Lanes Beta;
-}
-
-/// <summary>The variance of the next observation in each lane, and its derivatives.</summary>
-internal struct Garch11State
-{
-    public Lanes Variance;
-    public Garch11Parameters Slope;
-
-    /// <summary>The state at the first observation, when the presample variance is the mean squared residual.</summary>
-    [MethodImpl(Hot.Inline)]
-    public static Garch11State AtStart(in Garch11Parameters p, Lanes mean, Lanes variance)
-    {
-        Lanes offset = mean - p.Mu, meanSquare = Fma(offset, offset, variance), persistence = p.Alpha + p.Beta;
-        return new()
-        {
-            Variance = Fma(persistence, meanSquare, p.Omega),
-            Slope = new() { Mu = All(-2) * persistence * offset, Omega = Lanes.One, Alpha = meanSquare, Beta = meanSquare },
-        };
-    }
-}
-
 /// <summary>Where a loop gets each row of returns.</summary>
 internal interface IRowSource
 {
-    Lanes Row(nint row);
+    T Row<T>(nint row, nint part)
+        where T : struct, ILanePart<T>;
 }
 
 /// <summary>What a loop computes beyond the log-likelihood.</summary>
@@ -54,11 +27,19 @@ internal struct Garch11Lanes
     /// <summary>The upper triangle of a 4 × 4 matrix, row by row.</summary>
     public const int InformationCount = 10;
 
+    // Variances stay between 1e-75 and 1e75, so that the product of this many cannot overflow.
+    private const int FoldInterval = 4;
+
     public Garch11Parameters Parameters;
     public Garch11State State;
     public Lanes LogLikelihood;
     public Garch11Parameters Gradient;
     public InformationSums Information;
+
+    // The observations left in each lane, and the two parts of the product of the variances.
+    private Lanes _left;
+    private Lanes _product;
+    private Lanes _exponents;
 
     /// <summary>Runs each lane over its own length from <see cref="State"/>, and writes the results.</summary>
     [MethodImpl(Hot.Loop)]
@@ -72,85 +53,119 @@ internal struct Garch11Lanes
             (shortest, longest) = (Math.Min(shortest, (int)lengths[lane]), Math.Max(longest, (int)lengths[lane]));
         }
 
-        (LogLikelihood, Gradient) = (Lanes.Zero, default);
+        (LogLikelihood, Gradient, _product, _exponents) = (Lanes.Zero, default, Lanes.One, Lanes.Zero);
         if (TOutput.Information)
         {
             Information = default;
         }
 
-        LogSum logs = LogSum.Empty;
         for (int start = 0, end; start < longest; start = end)
         {
-            end = Math.Min(start < shortest ? shortest : longest, start + LogSum.MaxTermsBetweenFolds);
-            if (start < shortest)
+            end = start < shortest ? shortest : longest;
+            _left = lengths - All(start);
+            if (Vector512.IsHardwareAccelerated)
             {
-                Rows<TSource, TOutput, Unmasked>(source, start, end, lengths, ref logs);
+                Block<AllLanes, TSource, TOutput>(source, start, end, masked: start >= shortest);
             }
             else
             {
-                Rows<TSource, TOutput, Masked>(source, start, end, lengths, ref logs);
+                Block<HalfLanes, TSource, TOutput>(source, start, end, masked: start >= shortest);
             }
         }
 
         Lanes half = All(0.5);
-        LogLikelihood = -half * (LogLikelihood + Fma(All(1 + Elementary.Ln2Pi), lengths, logs.Total()));
-        Gradient = new() { Mu = half * Gradient.Mu, Omega = half * Gradient.Omega, Alpha = half * Gradient.Alpha, Beta = half * Gradient.Beta };
+        LogLikelihood = -half * (LogLikelihood + Fma(All(1 + Elementary.Ln2Pi), lengths, LogSum.Total(_product, _exponents.AsInt64())));
+        Gradient = new() { Mu = -Gradient.Mu, Omega = half * Gradient.Omega, Alpha = half * Gradient.Alpha, Beta = half * Gradient.Beta };
     }
 
+    [MethodImpl(Hot.Inline)]
+    private static ref T Part<T>(ref Lanes lanes, nint part) => ref Unsafe.Add(ref Unsafe.As<Lanes, T>(ref lanes), part);
+
+    [MethodImpl(Hot.Inline)]
+    private void Block<T, TSource, TOutput>(TSource source, nint start, nint end, bool masked)
+        where T : struct, ILanePart<T>
+        where TSource : IRowSource, allows ref struct
+        where TOutput : struct, IGarch11Output
+    {
+        for (int part = 0; part < T.Count; part++)
+        {
+            if (masked)
+            {
+                Rows<T, TSource, TOutput, Masked>(source, start, end, part);
+            }
+            else
+            {
+                Rows<T, TSource, TOutput, Unmasked>(source, start, end, part);
+            }
+        }
+    }
+
+    /// <summary>Until <see cref="Run"/> finishes them, the log-likelihood holds Σ (z² - 1) and the gradient is doubled, or for mu negated.</summary>
     [MethodImpl(Hot.Loop)]
-    private void Rows<TSource, TOutput, TMask>(TSource source, nint start, nint end, Lanes lengths, ref LogSum totalLogs)
+    private void Rows<T, TSource, TOutput, TMask>(TSource source, nint start, nint end, nint part)
+        where T : struct, ILanePart<T>
         where TSource : IRowSource, allows ref struct
         where TOutput : struct, IGarch11Output
         where TMask : struct
     {
-        Lanes beta = Parameters.Beta, h = State.Variance, squares = LogLikelihood, left = lengths - All(start);
-        Lanes hMu = State.Slope.Mu, hOmega = State.Slope.Omega, hAlpha = State.Slope.Alpha, hBeta = State.Slope.Beta;
-        Lanes byMu = Gradient.Mu, byOmega = Gradient.Omega, byAlpha = Gradient.Alpha, byBeta = Gradient.Beta;
-        Lanes mu = Parameters.Mu, omega = Parameters.Omega, alpha = Parameters.Alpha, minusAlpha = -alpha;
-        LogSum logs = totalLogs;
+        // The constants are read from memory, as operands, which leaves the registers to what changes.
+        Unsafe.SkipInit(out Constants<T> constants);
+        ref Constants<T> c = ref constants.Of(ref Parameters, part);
+        T h = Part<T>(ref State.Variance, part), excesses = Part<T>(ref LogLikelihood, part), left = Part<T>(ref _left, part), product = Part<T>(ref _product, part);
+        ref T exponents = ref Part<T>(ref _exponents, part);
+        T minusHalfHMu = T.All(-0.5) * Part<T>(ref State.Slope.Mu, part), beta = c.Beta;
+        T hOmega = Part<T>(ref State.Slope.Omega, part), hAlpha = Part<T>(ref State.Slope.Alpha, part), hBeta = Part<T>(ref State.Slope.Beta, part);
+        T byMu = Part<T>(ref Gradient.Mu, part), byOmega = Part<T>(ref Gradient.Omega, part), byAlpha = Part<T>(ref Gradient.Alpha, part), byBeta = Part<T>(ref Gradient.Beta, part);
         for (nint row = start; row < end; row++)
         {
-            Lanes precision = Lanes.One / h;
+            T precision = c.One / h, live = default;
             if (typeof(TMask) == typeof(Masked))
             {
-                Lanes live = Vector512.GreaterThan(left, Lanes.Zero);
-                left -= Lanes.One;
+                // Past its length a lane's recursion runs on, bounded, and adds nothing.
+                live = T.GreaterThan(left, T.All(0));
+                left -= c.One;
                 precision &= live;
-                h = Select(live, h, Lanes.One);
-                (hMu, hOmega, hAlpha, hBeta) = (hMu & live, hOmega & live, hAlpha & live, hBeta & live);
             }
 
-            Lanes e = source.Row(row) - mu;
-            Lanes square = e * e;
-            Lanes excess = Fma(square, precision, All(-1));
-            squares += typeof(TMask) == typeof(Masked) ? excess & Vector512.GreaterThanOrEqual(left, Lanes.Zero) : excess;
-            logs.Add(h);
+            product *= typeof(TMask) == typeof(Masked) ? (h & live) + (c.One - (c.One & live)) : h;
+            if ((row & (FoldInterval - 1)) == 0)
+            {
+                exponents = T.AddExponent(exponents, product);
+                product = T.Mantissa(product);
+            }
+
             if (TOutput.Information)
             {
-                Information.Add(precision, hMu * precision, hOmega * precision, hAlpha * precision, hBeta * precision);
+                Information.Add(part, precision, T.All(-2) * minusHalfHMu * precision, hOmega * precision, hAlpha * precision, hBeta * precision);
             }
 
+            // The order keeps few values alive at once. With the old value first, the compiler updates it in place.
+            T e = source.Row<T>(row, part) - c.Mu, weighted = e * precision;
+            T excess = T.Fma(weighted, e, c.MinusOne);
+            excesses += typeof(TMask) == typeof(Masked) ? excess & live : excess;
             if (TOutput.Gradient)
             {
-                Lanes weight = excess * precision, twice = e + e;
-                byMu = Fma(precision, Fma(excess, hMu, twice), byMu);
-                byOmega = Fma(weight, hOmega, byOmega);
-                byAlpha = Fma(weight, hAlpha, byAlpha);
-                byBeta = Fma(weight, hBeta, byBeta);
-                hMu = Fma(beta, hMu, minusAlpha * twice);
-                hOmega = Fma(beta, hOmega, Lanes.One);
-                hAlpha = Fma(beta, hAlpha, square);
-                hBeta = Fma(beta, hBeta, h);
+                T weight = excess * precision;
+                byMu = T.Fma(weight, minusHalfHMu, byMu - weighted);
+                byOmega = T.Fma(weight, hOmega, byOmega);
+                byAlpha = T.Fma(weight, hAlpha, byAlpha);
+                byBeta = T.Fma(weight, hBeta, byBeta);
+                hOmega = T.Fma(hOmega, beta, c.One);
+                hBeta = T.Fma(hBeta, beta, h);
             }
 
-            h = Fma(beta, h, Fma(alpha, square, omega));
+            T scaled = e * c.Alpha;
+            h = T.Fma(h, beta, T.Fma(scaled, e, c.Omega));
+            if (TOutput.Gradient)
+            {
+                minusHalfHMu = T.Fma(minusHalfHMu, beta, scaled);
+                hAlpha = T.Fma(hAlpha, beta, e * e);
+            }
         }
 
-        logs.Fold();
-        totalLogs = logs;
-        LogLikelihood = squares;
-        State = new() { Variance = h, Slope = new() { Mu = hMu, Omega = hOmega, Alpha = hAlpha, Beta = hBeta } };
-        Gradient = new() { Mu = byMu, Omega = byOmega, Alpha = byAlpha, Beta = byBeta };
+        (Part<T>(ref State.Variance, part), Part<T>(ref LogLikelihood, part), Part<T>(ref _product, part)) = (h, excesses, product);
+        (Part<T>(ref State.Slope.Mu, part), Part<T>(ref State.Slope.Omega, part), Part<T>(ref State.Slope.Alpha, part), Part<T>(ref State.Slope.Beta, part)) = (T.All(-2) * minusHalfHMu, hOmega, hAlpha, hBeta);
+        (Part<T>(ref Gradient.Mu, part), Part<T>(ref Gradient.Omega, part), Part<T>(ref Gradient.Alpha, part), Part<T>(ref Gradient.Beta, part)) = (byMu, byOmega, byAlpha, byBeta);
     }
 
     /// <summary>Twice the expected information, in the order mu, omega, alpha, beta.</summary>
@@ -160,13 +175,24 @@ internal struct Garch11Lanes
         private Lanes _first;
 
         [MethodImpl(Hot.Inline)]
-        public void Add(Lanes precision, Lanes mu, Lanes omega, Lanes alpha, Lanes beta)
+        public void Add<T>(nint part, T precision, T mu, T omega, T alpha, T beta)
+            where T : struct, ILanePart<T>
         {
-            this[0] += Fma(mu, mu, precision + precision);
-            (this[1], this[2], this[3]) = (Fma(mu, omega, this[1]), Fma(mu, alpha, this[2]), Fma(mu, beta, this[3]));
-            (this[4], this[5], this[6]) = (Fma(omega, omega, this[4]), Fma(omega, alpha, this[5]), Fma(omega, beta, this[6]));
-            (this[7], this[8], this[9]) = (Fma(alpha, alpha, this[7]), Fma(alpha, beta, this[8]), Fma(beta, beta, this[9]));
+            Part<T>(ref this[0], part) += T.Fma(mu, mu, precision + precision);
+            AddProduct(ref this[1], part, mu, omega);
+            AddProduct(ref this[2], part, mu, alpha);
+            AddProduct(ref this[3], part, mu, beta);
+            AddProduct(ref this[4], part, omega, omega);
+            AddProduct(ref this[5], part, omega, alpha);
+            AddProduct(ref this[6], part, omega, beta);
+            AddProduct(ref this[7], part, alpha, alpha);
+            AddProduct(ref this[8], part, alpha, beta);
+            AddProduct(ref this[9], part, beta, beta);
         }
+
+        [MethodImpl(Hot.Inline)]
+        private static void AddProduct<T>(ref Lanes sum, nint part, T a, T b)
+            where T : struct, ILanePart<T> => Part<T>(ref sum, part) = T.Fma(a, b, Part<T>(ref sum, part));
     }
 
     internal readonly struct ValueOnly : IGarch11Output
@@ -196,7 +222,8 @@ internal struct Garch11Lanes
         private readonly ref readonly Lanes _first = ref first;
 
         [MethodImpl(Hot.Inline)]
-        public Lanes Row(nint row) => Unsafe.Add(ref Unsafe.AsRef(in _first), row);
+        public T Row<T>(nint row, nint part)
+            where T : struct, ILanePart<T> => Unsafe.Add(ref Part<T>(ref Unsafe.AsRef(in _first), part), row * T.Count);
     }
 
     /// <summary>One series, the same in every lane.</summary>
@@ -205,7 +232,28 @@ internal struct Garch11Lanes
         private readonly ref readonly double _first = ref first;
 
         [MethodImpl(Hot.Inline)]
-        public Lanes Row(nint row) => All(Unsafe.Add(ref Unsafe.AsRef(in _first), row));
+        public T Row<T>(nint row, nint part)
+            where T : struct, ILanePart<T> => T.All(Unsafe.Add(ref Unsafe.AsRef(in _first), row));
+    }
+
+    private struct Constants<T>
+        where T : struct, ILanePart<T>
+    {
+        public T Mu;
+        public T Omega;
+        public T Alpha;
+        public T MinusOne;
+        public T Beta;
+        public T One;
+
+        [MethodImpl(Hot.Loop)]
+        [System.Diagnostics.CodeAnalysis.UnscopedRef]
+        public ref Constants<T> Of(ref Garch11Parameters p, nint part)
+        {
+            (Mu, Omega, Alpha, Beta) = (Part<T>(ref p.Mu, part), Part<T>(ref p.Omega, part), Part<T>(ref p.Alpha, part), Part<T>(ref p.Beta, part));
+            (One, MinusOne) = (T.All(1), T.All(-1));
+            return ref this;
+        }
     }
 
     private readonly struct Masked;

@@ -135,9 +135,26 @@ internal sealed class Garch11Starts(int maxLength, double maxPersistence)
             bool peak = !(i >= stride && _profile[i - stride].Score > score) && !(i + stride < Grid && _profile[i + stride].Score > score);
             if ((peak && score >= best - margin) || (stride == 1 && i % 3 == 0 && (score > best - PlateauMargin || double.IsInfinity(margin))))
             {
-                _chosen[_count++] = _profile[i];
+                _chosen[_count++] = peak && i >= stride && i + stride < Grid ? Summit(_profile[i - stride], _profile[i], _profile[i + stride]) : _profile[i];
             }
         }
+    }
+
+    /// <summary>The top of the parabola through three points of the profile, which are about evenly spaced in ln(1 - beta).</summary>
+    [MethodImpl(Hot.Loop)]
+    private static Candidate Summit(in Candidate below, in Candidate peak, in Candidate above)
+    {
+        double s = 0.5 * (below.Score - above.Score) / (below.Score + above.Score - (2 * peak.Score));
+        if (!(Math.Abs(s) <= 0.5 && below.Omega > 0 && peak.Omega > 0 && above.Omega > 0))
+        {
+            return peak;
+        }
+
+        // Linear towards the higher neighbour, which keeps the point feasible.
+        ref readonly Candidate other = ref s < 0 ? ref below : ref above;
+        double rest = (1 - peak.Beta) * Elementary.Pow((1 - other.Beta) / (1 - peak.Beta), Math.Abs(s));
+        double share = other.Beta == peak.Beta ? 0 : (1 - rest - peak.Beta) / (other.Beta - peak.Beta);
+        return new(peak.Score, peak.Omega + (share * (other.Omega - peak.Omega)), peak.Alpha + (share * (other.Alpha - peak.Alpha)), 1 - rest);
     }
 
     /// <summary>A start on data of variance 1, and its estimated log-likelihood up to a constant.</summary>
