@@ -7,7 +7,7 @@ using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 
 var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-var output = new StreamWriter(Console.OpenStandardOutput(), Console.IsOutputRedirected ? utf8 : Console.OutputEncoding, 1 << 16);
+var output = new StreamWriter(StandardOutput.Open(), Console.IsOutputRedirected ? utf8 : Console.OutputEncoding, 1 << 16);
 var terminal = new Terminal(Console.OpenStandardInput(), output, Console.Error)
 {
     OutputIsTerminal = !Console.IsOutputRedirected,

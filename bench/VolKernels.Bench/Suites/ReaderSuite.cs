@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using VolKernels.Bench.Baselines;
+using VolKernels.Cli;
 using VolKernels.Cli.Input;
 using static System.FormattableString;
 
@@ -11,7 +12,7 @@ internal sealed class ReaderSuite : ISuite
 
     public string Name => "reader";
 
-    public string Description => "The tool's file reader: speed, memory and growth on tick files and wide panels. Run it alone for the memory figures.";
+    public string Description => "The tool's file reader: speed, memory and growth on tick files, and of fit --all on wide panels. Run it alone for the memory figures.";
 
     public void Run()
     {
@@ -27,8 +28,9 @@ internal sealed class ReaderSuite : ISuite
             Timing.Line("10 million ticks: peak memory of the process", Peak(), "200 MB");
 
             WritePanel(path, 2000, 2500);
+            Timing.Line("2,000 columns of 2,500 rows, fit --all: time", Timing.Format(Once(() => FitAll(path))), null);
+            Timing.Line("2,000 columns of 2,500 rows, fit --all: peak memory", Peak(), "500 MB");
             IReadOnlyList<Series> series = ReadSeries(path);
-            Timing.Line("2,000 columns of 2,500 rows: peak memory of the process", Peak(), "500 MB with the fit");
             Require(PlainCsv.Columns(path).Zip(series).All(pair => pair.First.SequenceEqual(pair.Second.Returns)));
             Compare("2,000 columns of 2,500 rows, per cell, against plain", () => ReadSeries(path), () => PlainCsv.Columns(path), 2000 * 2500);
 
@@ -45,13 +47,25 @@ internal sealed class ReaderSuite : ISuite
 
     private static void Growth(string path)
     {
-        double previous = 0;
+        (string Name, Action Work)[] jobs = [("read", () => ReadSeries(path)), ("fit --all", () => FitAll(path))];
+        double[] previous = new double[jobs.Length];
         for (int rows = 2500; rows <= 250_000; rows *= 10)
         {
             WritePanel(path, 20, rows);
-            double seconds = Best(() => ReadSeries(path));
-            Timing.Line(Invariant($"20 columns of {rows:N0} rows"), Timing.Format(seconds) + (previous > 0 ? Invariant($", {seconds / previous:F1} times the last") : ""), previous > 0 ? "about 10" : null);
-            previous = seconds;
+            foreach ((int job, (string name, Action work)) in jobs.Index())
+            {
+                (double seconds, double last) = (Best(work), previous[job]);
+                Timing.Line(Invariant($"20 columns of {rows:N0} rows, {name}"), Timing.Format(seconds) + (last > 0 ? Invariant($", {seconds / last:F1} times the last") : ""), last > 0 ? "about 10" : null);
+                previous[job] = seconds;
+            }
+        }
+    }
+
+    private static void FitAll(string path)
+    {
+        if (Application.Run(["fit", path, "--all", "--format", "json"], new Terminal(Stream.Null, TextWriter.Null, Console.Error)) != ExitCode.Success)
+        {
+            throw new InvalidOperationException("A fit of the panel failed.");
         }
     }
 
@@ -92,7 +106,10 @@ internal sealed class ReaderSuite : ISuite
     private static void WritePanel(string path, int columns, int rows)
     {
         string[] cells = [.. TestData.Dem2Gbp().Select(value => Invariant($",{value:F6}"))];
+
+        // Each column runs round the series from its own start, which keeps the clusters that a fit has to find.
         var random = new Random(1);
+        int[] starts = [.. Enumerable.Range(0, columns).Select(_ => random.Next(cells.Length))];
         using var file = new StreamWriter(path);
         file.WriteLine("date" + string.Concat(Enumerable.Range(0, columns).Select(c => Invariant($",A{c}"))));
         for (int t = 0; t < rows; t++)
@@ -100,7 +117,7 @@ internal sealed class ReaderSuite : ISuite
             file.Write(Invariant($"{new DateTime(1900, 1, 1).AddDays(t):yyyy-MM-dd}"));
             for (int c = 0; c < columns; c++)
             {
-                file.Write(cells[random.Next(cells.Length)]);
+                file.Write(cells[(starts[c] + t) % cells.Length]);
             }
 
             file.WriteLine();

@@ -60,7 +60,7 @@ internal static class InputCalls
         }
     }
 
-    private static FileStream OpenFile(string path)
+    public static FileStream OpenFile(string path)
     {
         try
         {

@@ -62,6 +62,10 @@ internal sealed class Layout
 
     public IEnumerable<SampleRow> Data => _rows.Skip(FirstDataRow);
 
+    /// <summary>Whether the first row of data could as well be names, such as the tickers 7203 and 6758, which differ and are not 0.</summary>
+    public bool MayHaveNumberedHeader => HeaderRow < 0 && Data.FirstOrDefault()?.Cells.Where(cell => cell.Length > 0).ToArray() is [_, ..] cells
+        && cells.All(cell => cell != "0" && cell.All(char.IsAsciiDigit)) && cells.Distinct().Count() == cells.Length && !_kinds.Contains(CellKind.Date);
+
     /// <summary>The commonest kind of cell that is not missing. A date counts thrice, so that the notes of a short file cannot outvote it, and on a tie values beat text.</summary>
     public static CellKind Vote(IEnumerable<CellKind> kinds) =>
         kinds.Where(kind => kind != CellKind.Missing).CountBy(kind => kind).DefaultIfEmpty().MaxBy(count => (count.Value * (count.Key == CellKind.Date ? 3 : 1), -(int)count.Key)).Key;

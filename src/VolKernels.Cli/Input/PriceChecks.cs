@@ -59,7 +59,7 @@ internal static class PriceChecks
             }
         }
 
-        var suspects = jumps.Where(jump => jump.Ratio - 1 > 10 * total / steps)
+        var suspects = jumps.Where(jump => jump.Ratio - 1 > 10 * total / steps && (jump.Ratio > 1.8 || jump.Ratio - 1 > 15 * NearbyStep(prices, jump.Row)))
             .Select(jump => (jump.Row, jump.Before, Split: Splits.MinBy(split => Miss(jump.Ratio, split)), jump.Ratio))
             .Where(jump => Miss(jump.Ratio, jump.Split) < 0.06).ToList();
         if (suspects is not [var (at, before, (more, fewer), _), ..])
@@ -72,5 +72,12 @@ internal static class PriceChecks
             + $"{(suspects.Count > 1 ? $" (the first of {suspects.Count} such jumps)" : "")}. It is kept as a return; if it is a split, use adjusted prices.";
 
         static double Miss(double ratio, (int New, int Old) split) => Math.Abs((ratio * split.Old / split.New) - 1);
+    }
+
+    /// <summary>The average of the five steps on either side of a jump. Markets do fall by a third, but not between calm days.</summary>
+    private static double NearbyStep(double[] prices, int row)
+    {
+        double[][] sides = [[.. prices.Take(row).Where(price => price > 0).TakeLast(6)], [.. prices.Skip(row).Where(price => price > 0).Take(6)]];
+        return sides.SelectMany(side => side.Zip(side.Skip(1), (a, b) => Math.Max(a / b, b / a) - 1)).DefaultIfEmpty().Average();
     }
 }

@@ -39,6 +39,11 @@ internal sealed class TableReader : IDisposable
         Marks = new DecimalMarks(Layout, settings, _source.Delimiter);
         _numericColumns = [.. Enumerable.Range(0, Width).Where(c => c != Times.Date && Layout.Kind(c) is CellKind.Number or CellKind.Missing)];
         _firstDateColumn = Times.Date >= 0 ? Times.Date : Enumerable.Range(0, Width).FirstOrDefault(c => Layout.Kind(c) == CellKind.Date, -1);
+        if (Layout.MayHaveNumberedHeader && settings.Skip == 0)
+        {
+            settings.Warn($"{file}, line {_sample[Layout.FirstDataRow].Line}: this row of whole numbers is read as data. If it names the columns, give --skip {_sample[Layout.FirstDataRow].Line}.");
+        }
+
         for (; _next < Layout.FirstDataRow; _next++)
         {
             if (_next != Layout.HeaderRow)

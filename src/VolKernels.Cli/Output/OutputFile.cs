@@ -45,6 +45,10 @@ internal static class OutputFile
         {
             throw new UsageException($"Cannot write {path}: permission denied.", error);
         }
+        catch (FileNotFoundException error)
+        {
+            throw new UsageException($"Cannot write {path}: no file can be made in its folder.", error);
+        }
     }
 
     /// <summary>Removes half-written files when the process has to end without unwinding.</summary>

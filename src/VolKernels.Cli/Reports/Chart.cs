@@ -16,6 +16,7 @@ internal sealed class Chart(string title, string? xLabel = null, string? yLabel 
     private double _left = double.PositiveInfinity;
     private double _right = double.NegativeInfinity;
     private bool _overDates;
+    private bool _hasTimes;
     private bool _needsSideRoom;
     private int _lines;
 
@@ -127,11 +128,13 @@ internal sealed class Chart(string title, string? xLabel = null, string? yLabel 
     {
         const double Year = 365;
         double days = _right - _left;
+        bool showsDays = days > 6 || !_hasTimes;
         return new DateTimeAxis
         {
-            StringFormat = days > 3 * Year ? "yyyy" : days > 0.5 * Year ? "MMM yyyy" : days > 6 ? "d MMM yyyy" : "d MMM HH:mm",
-            IntervalType = days > 3 * Year ? DateTimeIntervalType.Years : days > 0.5 * Year ? DateTimeIntervalType.Months : days > 6 ? DateTimeIntervalType.Days : DateTimeIntervalType.Auto,
+            StringFormat = days > 3 * Year ? "yyyy" : days > 0.5 * Year ? "MMM yyyy" : showsDays ? "d MMM yyyy" : "d MMM HH:mm",
+            IntervalType = days > 3 * Year ? DateTimeIntervalType.Years : days > 0.5 * Year ? DateTimeIntervalType.Months : showsDays ? DateTimeIntervalType.Days : DateTimeIntervalType.Auto,
             IntervalLength = days > 3 * Year ? 50 : days > 0.5 * Year ? 64 : 84,
+            MinimumMajorStep = showsDays ? 1 : 0,
         };
     }
 
@@ -143,6 +146,7 @@ internal sealed class Chart(string title, string? xLabel = null, string? yLabel 
         }
 
         _overDates |= x.AreDates;
+        _hasTimes |= x.AreDates && _layers.Count == 0 && x.Values.Any(day => !double.IsInteger(day));
         foreach (double position in x.Values.Where(double.IsFinite))
         {
             (_left, _right) = (Math.Min(_left, position), Math.Max(_right, position));

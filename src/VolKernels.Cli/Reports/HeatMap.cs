@@ -10,6 +10,9 @@ namespace VolKernels.Cli.Reports;
 internal sealed class HeatMap(string title, IReadOnlyList<string> names, Func<int, int, double> correlation) : Figure(title)
 {
     private const int MostLabels = 50;
+
+    // More cells a side would be finer than the page shows, so neighbours are averaged.
+    private const int MostCells = 360;
     private const int LongestLabel = 18;
     private const int NumberWidth = 34;
 
@@ -37,11 +40,12 @@ internal sealed class HeatMap(string title, IReadOnlyList<string> names, Func<in
             Palette = OxyPalette.Interpolate(41, OxyColor.Parse("#b35806"), OxyColor.Parse("#f1b56b"), OxyColor.Parse("#fafafa"), OxyColor.Parse("#8fbadd"), OxyColor.Parse("#17497a")),
         });
 
-        double[,] data = new double[n, n];
-        for (int k = 0; k < n * n; k++)
+        int block = (n + MostCells - 1) / MostCells, cells = (n + block - 1) / block;
+        double[,] data = new double[cells, cells];
+        for (int k = 0; k < cells * cells; k++)
         {
-            (int row, int column) = Math.DivRem(k, n);
-            double value = data[column, row] = correlation(row, column);
+            (int row, int column) = Math.DivRem(k, cells);
+            double value = data[column, row] = Mean(row * block, column * block, block);
             if (cell >= NumberWidth && double.IsFinite(value))
             {
                 model.Annotations.Add(new TextAnnotation
@@ -49,7 +53,7 @@ internal sealed class HeatMap(string title, IReadOnlyList<string> names, Func<in
                     Text = value.ToString("0.00", CultureInfo.InvariantCulture),
                     TextPosition = new DataPoint(column, row),
                     TextVerticalAlignment = VerticalAlignment.Middle,
-                    TextColor = Math.Abs(value) > 0.72 ? OxyColors.White : OxyColors.Black,
+                    TextColor = Math.Abs(value) > 0.6 ? OxyColors.White : OxyColors.Black,
                     StrokeThickness = 0,
                 });
             }
@@ -73,5 +77,16 @@ internal sealed class HeatMap(string title, IReadOnlyList<string> names, Func<in
             EndPosition = position == AxisPosition.Left ? 0 : 1,
             LabelFormatter = at => labels.ElementAtOrDefault((int)Math.Round(at)) ?? "",
         };
+    }
+
+    private double Mean(int top, int left, int block)
+    {
+        (int rows, int columns, double total) = (Math.Min(block, names.Count - top), Math.Min(block, names.Count - left), 0);
+        for (int k = 0; k < rows * columns; k++)
+        {
+            total += correlation(top + (k / columns), left + (k % columns));
+        }
+
+        return total / (rows * columns);
     }
 }

@@ -44,12 +44,13 @@ internal sealed class ReportPage(string title, string subtitle)
     /// <summary>Small print.</summary>
     public ReportPage Note(string text) => Append($"""<p class="note">{Escape(text)}</p>""");
 
-    /// <summary>Numbers get four significant digits; pass text for any other format. A very long table is cut, and says so.</summary>
+    /// <summary>Numbers get at least four significant digits; pass text for any other format. A very long table is cut, and says so.</summary>
     public ReportPage Table(ResultTable table)
     {
         object?[][] rows = [.. table.Rows.Take(MostTableRows + 1)];
         string[] classes = [.. table.Columns.Select((_, c) => rows.Any(row => ValueText.IsNumber(row[c]) || (row[c] is string text && NumberText.IsNumber(text))) ? " class=\"number\"" : "")];
-        Append($"""<div class="scroll"><table>{(table.Caption is null ? "" : $"<caption>{Escape(table.Caption)}</caption>")}<thead>{Row("th", table.Columns)}</thead><tbody>""");
+        string?[] formats = [.. table.Columns.Select((_, c) => CommonFormat([.. rows.Select(row => row[c]).OfType<double>().Where(double.IsFinite)]))];
+        Append($"""<div class="scroll"><table>{(table.Caption is null ? "" : $"<caption>{Escape(table.Caption)}</caption>")}<thead>{Row("th", table.Columns.Select(Capitalized))}</thead><tbody>""");
         foreach (object?[] row in rows.Take(MostTableRows))
         {
             Append(Row("td", row));
@@ -59,7 +60,7 @@ internal sealed class ReportPage(string title, string subtitle)
         return rows.Length > MostTableRows ? Note($"Only the first {MostTableRows} rows are shown. The command's CSV and JSON output has them all.") : this;
 
         string Row(string tag, IEnumerable<object?> cells) =>
-            $"<tr>{string.Concat(cells.Select((cell, c) => $"<{tag}{classes[c]}>{Escape(cell is double number ? Number(number) : ValueText.Readable(cell))}</{tag}>"))}</tr>";
+            $"<tr>{string.Concat(cells.Select((cell, c) => $"<{tag}{classes[c]}>{Escape(Text(cell, formats[c]))}</{tag}>"))}</tr>";
     }
 
     /// <summary>A chart across the page.</summary>
@@ -99,6 +100,20 @@ internal sealed class ReportPage(string title, string subtitle)
 
             """);
     }
+
+    // Symbols such as t and p-value keep their case.
+    private static string Capitalized(string heading) => heading is [var first, >= 'a' and <= 'z', ..] ? char.ToUpperInvariant(first) + heading[1..] : heading;
+
+    /// <summary>The decimals that line a column up on its point without losing a digit, or null if its sizes are too far apart.</summary>
+    private static string? CommonFormat(double[] column)
+    {
+        string[] texts = Array.ConvertAll(column, Number);
+        int decimals = texts.Select(text => text.Contains('.') ? text.Length - text.IndexOf('.') - 1 : 0).DefaultIfEmpty().Max();
+        return decimals > 6 || texts.Any(text => text.Contains('e')) ? null : $"N{decimals}";
+    }
+
+    private static string Text(object? cell, string? format) => cell is not double number ? ValueText.Readable(cell)
+        : format is null || !double.IsFinite(number) ? Number(number) : number.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
 
     private static string Escape(string? text) => WebUtility.HtmlEncode(ValueText.Printable(text ?? ""));
 

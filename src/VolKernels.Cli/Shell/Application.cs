@@ -68,6 +68,10 @@ internal sealed partial class Application
             terminal.Error.WriteLine("Interrupted.");
             return ExitCode.Interrupted;
         }
+        catch (ClosedPipeException)
+        {
+            return ExitCode.Success;
+        }
         catch (Exception error) when (Explain(Cause(error)) is string message)
         {
             terminal.Tell("error", message);
@@ -88,6 +92,8 @@ internal sealed partial class Application
         _ => null,
     };
 
+    private static IReadOnlyList<string> WithHelp(IReadOnlyList<string> arguments) => arguments is [] or ["help", ..] ? [.. arguments.Skip(1), "--help"] : arguments;
+
     private static Exception Cause(Exception error) => error is AggregateException { InnerException: { } inner } ? Cause(inner) : error;
 
     [GeneratedRegex(@" \(Parameter '[^\n]*'\)(\s+Actual value was [^\n]*)?")]
@@ -100,7 +106,7 @@ internal sealed partial class Application
         lock (ParserLock)
         {
             // Without response files, a column or file whose name starts with @ is only a name.
-            parsed = _root.Parse(arguments.Count == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            parsed = _root.Parse(WithHelp(arguments), new ParserConfiguration { ResponseFileTokenReplacer = null });
             command = _commands.GetValueOrDefault(parsed.CommandResult.Command);
             if (parsed.Action is HelpAction)
             {
@@ -144,6 +150,13 @@ internal sealed partial class Application
         if (command is null && parsed.UnmatchedTokens is [string name, ..])
         {
             return $"There is no command '{name}'.{Spelling.Suggest(name, _commands.Keys.Select(known => known.Name))}";
+        }
+
+        if (parsed.UnmatchedTokens is [string extra, ..])
+        {
+            return extra.StartsWith('-')
+                ? $"There is no option {extra}.{Spelling.Suggest("-" + extra, parsed.CommandResult.Command.Options.Select(option => option.Name))}"
+                : $"{Spelling.Quote(extra)} is one word too many. Give one FILE, put quotes around a name with spaces, and repeat an option for each of its values.";
         }
 
         return parsed.Errors.Count > 0 ? string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct()) : null;

@@ -38,6 +38,20 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
     /// <summary>Whether the user typed the option.</summary>
     public bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    /// <summary>Refuses the first of these options that the user typed, with a reason that follows its name.</summary>
+    public void Refuse(IEnumerable<Option> options, string reason)
+    {
+        if (options.FirstOrDefault(Has) is { } option)
+        {
+            throw new UsageException($"{option.Name} {reason}.");
+        }
+    }
+
+    public void RefuseUnless(bool applies, IEnumerable<Option> options, string reason) => Refuse(applies ? [] : options, reason);
+
+    /// <summary>Refuses an option that would otherwise be ignored.</summary>
+    public void RefuseAsMeaningless(string when, params IEnumerable<Option> options) => Refuse(options, $"has no meaning {when}");
+
     public void Warn(string message) => terminal.Tell("warning", message);
 
     public void Note(string message) => terminal.Tell("note", message);

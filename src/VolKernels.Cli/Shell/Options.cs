@@ -26,20 +26,20 @@ internal static class Options
     public static Option<int?> OptionalInteger(string name, string help, int least, int most) =>
         new(name) { Description = help, HelpName = "N", CustomParser = result => ParseInteger(result, name, least, most) };
 
-    public static Option<double> Number(string name, string help, double byDefault) =>
-        new(name) { Description = help, HelpName = "X", DefaultValueFactory = _ => byDefault, CustomParser = result => ParseNumber(result, name, result.Tokens[0].Value) };
+    public static Option<double> Number(string name, string help, double byDefault, NumberRange? range = null) =>
+        new(name) { Description = help, HelpName = "X", DefaultValueFactory = _ => byDefault, CustomParser = result => ParseNumber(result, name, result.Tokens[0].Value, range) };
 
-    public static Option<double?> OptionalNumber(string name, string help) =>
-        new(name) { Description = help, HelpName = "X", CustomParser = result => ParseNumber(result, name, result.Tokens[0].Value) };
+    public static Option<double?> OptionalNumber(string name, string help, NumberRange? range = null) =>
+        new(name) { Description = help, HelpName = "X", CustomParser = result => ParseNumber(result, name, result.Tokens[0].Value, range) };
 
     /// <summary>Takes a list with commas, and may be repeated.</summary>
-    public static Option<double[]> Numbers(string name, string help, params double[] byDefault) => new(name)
+    public static Option<double[]> Numbers(string name, string help, double[] byDefault, NumberRange? range = null) => new(name)
     {
         Description = help,
         HelpName = "X,...",
         Arity = ArgumentArity.OneOrMore,
         DefaultValueFactory = _ => [.. byDefault],
-        CustomParser = result => [.. result.Tokens.SelectMany(token => token.Value.Split(',')).Select(text => ParseNumber(result, name, text))],
+        CustomParser = result => [.. result.Tokens.SelectMany(token => token.Value.Split(',')).Select(text => ParseNumber(result, name, text, range))],
     };
 
     /// <summary>Takes NAME=VALUE, and may be repeated. An absent option gives null.</summary>
@@ -56,10 +56,10 @@ internal static class Options
             ?? Refuse(result, $"{name} must be one of {string.Join(", ", choices)}, not '{result.Tokens[0].Value}'.", ""),
     };
 
-    public static double ParseNumber(ArgumentResult result, string name, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-            ? value
-            : Refuse(result, $"{name} needs a finite number with a decimal point, such as 0.05, not '{text}'.", 0.0);
+    public static double ParseNumber(ArgumentResult result, string name, string text, NumberRange? range = null) =>
+        !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || !double.IsFinite(value)
+            ? Refuse(result, $"{name} needs a finite number with a decimal point, such as 0.05, not '{text}'.", 0.0)
+            : range is null || range.Contains(value) ? value : Refuse(result, $"{name} must be {range.Words}, not '{text}'.", 0.0);
 
     public static T Refuse<T>(ArgumentResult result, string message, T placeholder)
     {

@@ -12,13 +12,17 @@ internal static class SharedOptions
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    public static readonly Option<string[]> Column = Options.Texts("--column", "The column to use, by name or by position from 1. May be repeated.");
+    public static readonly Option<string[]> Column = Options.Texts("--column", "The column to use, by name or by position from 1. May be repeated, or be a list with commas.");
     public static readonly Option<bool> All = Options.Flag("--all", "Use every numeric column.");
     public static readonly Option<string> Input = Options.Choice("--input", "What the columns hold. Prices become percent log returns.", null, "returns", "prices");
     public static readonly Option<int?> Threads = Options.OptionalInteger("--threads", "The most threads to use; every core by default. Results do not depend on it.", 1, Limits.Threads);
     public static readonly Option<string> Format = Options.Choice("--format", "How to print results. By default a table, or what the extension of --output says.", null, "table", "json", "csv");
     public static readonly Option<string?> Output = Options.OutputPath("--output", "Write to this file instead of standard output.");
     public static readonly Option<string?> Report = Options.OutputPath("--report", "Also write a self-contained HTML page with charts.");
+
+    public static readonly Option<double> Level = Options.Number("--level", "The tail probability: 0.01 is a 99% value at risk.", 0.01, NumberRange.Tail);
+    public static readonly Option<double[]> Levels = Options.Numbers("--level", "Tail probabilities: 0.01 is a 99% value at risk.", [0.01, 0.05], NumberRange.Tail);
+    public static readonly Option<double> Confidence = Options.Number("--confidence", "The coverage of intervals and bands.", 0.95, NumberRange.Fraction);
 
     public static readonly Option<ulong> Seed = new("--seed")
     {

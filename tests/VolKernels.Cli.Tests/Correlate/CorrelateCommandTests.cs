@@ -74,7 +74,7 @@ public sealed class CorrelateCommandTests : IDisposable
         JsonElement again = Json(all, "--load", later);
         Assert.Equal((0, Number(filtered, "nextCovariance", 0, 1)), (Number(again, "observations"), Number(again, "nextCovariance", 0, 1)));
         Run(all, "--load", saved, "--model", "ccc").AssertRefused("--load");
-        Run(all, "--load", all).AssertRefused("Cannot load");
+        Run(all, "--load", all).AssertRefused("all.csv: The saved model is truncated or invalid");
     }
 
     [Fact]

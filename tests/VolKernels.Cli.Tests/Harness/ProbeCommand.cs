@@ -13,7 +13,7 @@ internal sealed class ProbeCommand : ICommand
 
     public static Option<int> Horizon { get; } = Options.Integer("--horizon", "Steps ahead.", 1, 1, Limits.Horizon);
 
-    public static Option<double[]> Levels { get; } = Options.Numbers("--level", "Tail probabilities.", 0.01);
+    public static Option<double[]> Levels { get; } = Options.Numbers("--level", "Tail probabilities.", [0.01]);
 
     public string Name => "probe";
 

@@ -87,6 +87,22 @@ public class MisreadTests
         Assert.True(warning is null ? error.Length == 0 : error.Contains(warning, StringComparison.Ordinal), error);
     }
 
+    [Theory]
+    [InlineData(1, true)]
+    [InlineData(4, false)]
+    public void A_fall_of_a_third_looks_like_a_split_only_between_calm_days(int nearbyStep, bool warns)
+    {
+        IEnumerable<int> prices = Enumerable.Range(0, 200).Select(t => (100 + (t % 2 * (Math.Abs(t - 101) < 8 ? nearbyStep : 1))) * (t < 101 ? 3 : 2));
+        Assert.Equal(warns, ProbeCommand.Dump("p\n" + string.Join('\n', prices), "--input", "prices").AssertSucceeded().Error.Contains("3-for-2", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData("7203,6758", true)]
+    [InlineData("0,0", false)]
+    [InlineData("1.5,2", false)]
+    public void A_first_row_that_may_be_tickers_gets_a_warning(string first, bool warns) =>
+        Assert.Equal(warns, ProbeCommand.Dump(first + "\n0.5,-0.25\n-1.5,0.75\n0.25,-1.25\n", "--all").AssertSucceeded().Error.Contains("give --skip 1", StringComparison.Ordinal));
+
     [Fact]
     public void A_price_without_a_logarithm_is_refused() => ProbeCommand.Dump("p\n20\n-37.6\n10", "--input", "prices").AssertRefused("line 3, column 'p'", "not a positive price");
 

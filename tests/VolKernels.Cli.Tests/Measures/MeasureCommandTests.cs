@@ -17,7 +17,7 @@ public class MeasureCommandTests
         string path = TestData.Sample("nyse.csv");
         double[] returns = TestData.NyseReturns();
         JsonElement result = Tool.Run("historical", path, "--input", "prices", "--window", "10", "--mean", "zero", "--format", "json").Results[0];
-        Check.Relative(Math.Sqrt(252 * returns[..10].Average(r => r * r)), result.GetProperty("volatility")[0].GetDouble(), 1e-12);
+        Check.Relative(Math.Sqrt(252 * returns[..10].Average(r => r * r)), result.GetProperty("annualizedVolatility")[0].GetDouble(), 1e-12);
         Assert.Equal(TestData.TextColumn(path, "date")[10], result.GetProperty("date")[0].GetString());
 
         JsonElement weekly = Tool.Run("historical", path, "--input", "prices", "--window", "1", "--mean", "zero", "--aggregate", "5", "--format", "json").Results[0];
@@ -96,7 +96,7 @@ public class MeasureCommandTests
         JsonElement result = Tool.Run("realized", Bars, "--har", "logs", "--periods", "1,10", "--lags", "3", "--horizon", "4", "--format", "json").Results[0];
         var fit = HarFit.Of(TestData.Column(Bars, "rv"), new() { Logarithmic = true, Periods = [1, 10], NeweyWestLags = 3 });
         Check.SameBits(fit.Forecast(4), result.GetProperty("forecast").Doubles());
-        Assert.Equal(fit.Errors.StandardErrors[2], Number(result.GetProperty("standardErrors"), "mean10"));
+        Assert.Equal(fit.Errors.StandardErrors[2], Number(result.GetProperty("standardErrors").GetProperty("neweyWest"), "mean10"));
     }
 
     [Theory]

@@ -8,6 +8,25 @@ namespace VolKernels.Cli.Tests.Reports;
 
 public partial class ReportPageTests
 {
+    [Theory]
+    [InlineData(24, false)]
+    [InlineData(5, true)]
+    public void A_short_date_axis_shows_times_only_if_the_dates_have_them(int hours, bool showsTimes)
+    {
+        DateTime[] dates = [.. Enumerable.Range(0, 3).Select(i => new DateTime(2024, 3, 7).AddHours(i * hours))];
+        string[] labels = [.. XElement.Parse(new Chart("t").Line(null, dates, [1, 3, 2]).ToSvg(900, "a")).Descendants("text").Select(text => text.Value).Where(text => text.Contains("Mar", StringComparison.Ordinal))];
+        Assert.NotEmpty(labels);
+        Assert.Distinct(labels);
+        Assert.All(labels, label => Assert.Equal(showsTimes, label.Contains(':', StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void A_column_lines_up_on_its_decimal_point()
+    {
+        string html = Html(new ReportPage("t", "s").Table(new ResultTable(null, ["loss"], [[2.26], [0.92461]])));
+        Assert.All([">Loss<", ">2.2600<", ">0.9246<"], cell => Assert.Contains(cell, html, StringComparison.Ordinal));
+    }
+
     [Fact]
     public void A_page_holds_any_name_as_text_and_refers_to_nothing_outside()
     {

@@ -67,7 +67,7 @@ public class BacktestCommandTests
     }
 
     [Theory]
-    [InlineData("--level 0.99", "give 0.01")]
+    [InlineData("--level 0.99", "0.01 is the 99% value at risk")]
     [InlineData("--versus har", "--realized")]
     [InlineData("--realized rv", "--realized-scale")]
     [InlineData("--realized-scale 2", "without --realized")]

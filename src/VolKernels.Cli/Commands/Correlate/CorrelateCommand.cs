@@ -24,16 +24,12 @@ internal sealed class CorrelateCommand : ICommand
         var results = new CorrelateResults(run);
         Result result = results.Describe();
         run.Warnings.ForEach(call.Warn);
-        string? save = call.Get(CorrelateOptions.Save);
         if (run.Failed)
         {
-            call.Warn(run.Fit!.FailureReason + (save is null ? "" : $" {save} was not written."));
-        }
-        else if (save is not null)
-        {
-            call.WriteFile(save, writer => writer.Write(run.State.ToJson()));
+            call.Warn(run.Fit!.FailureReason!);
         }
 
+        call.SaveTo(CorrelateOptions.Save, run.Failed ? null : () => run.State.ToJson());
         if (call.ReportPath is not null)
         {
             call.WriteReport(CorrelateReport.Page(results));

@@ -15,17 +15,16 @@ internal static class CorrelateOptions
     public static readonly Option<int> Neighbours = Options.Integer("--neighbours", "The assets after each with which the composite likelihood pairs it.", 8, 1, CorrelationModel.MaxAssets);
     public static readonly Option<string> Shrinkage = Options.Choice("--shrinkage", "Of the long-run correlations; ledoit-wolf above 50 assets by default.", "automatic", "automatic", "none", "ledoit-wolf");
     public static readonly Option<string?> Groups = Options.InputPath("--groups", "For gdcc, a file with the columns asset and group.");
-    public static readonly Option<double> MinCoverage = Options.Number("--min-coverage", "Leave out assets with a value on less than this share of the rows.", 0);
+    public static readonly Option<double> MinCoverage = Options.Number("--min-coverage", "Leave out assets with a value on less than this share of the rows.", 0, NumberRange.Share);
     public static readonly Option<int> Lags = Options.Integer("--lags", "The lags in the test of constant correlation.", 5, 1, 1000);
     public static readonly Option<string?> Weights = Options.InputPath("--weights", "A file with the columns asset and weight; equal weights by default.");
-    public static readonly Option<double[]> Level = Options.Numbers("--level", "Tail probabilities of the value at risk and expected shortfall.", 0.01);
     public static readonly Option<bool> LongOnly = Options.Flag("--long-only", "Allow no short position in the minimum-variance portfolio.");
     public static readonly Option<int?> Horizon = Options.OptionalInteger("--horizon", "Also forecast this many days.", 1, Limits.Horizon);
     public static readonly Option<int?> Paths = Options.OptionalInteger("--paths", "Take the risk over the horizon from this many simulated paths.", 1, Limits.Paths);
     public static readonly Option<bool> Path = Options.Flag("--path", "Also give each day's portfolio variance and correlations.");
     public static readonly Option<string[]> Pair = Options.Texts("--pair", "Two assets whose correlation path to give. May be repeated; every pair, up to 6 assets, by default.", "A,B");
     public static readonly Option<string?> Save = Options.OutputPath("--save", "Save the model and its last state.");
-    public static readonly Option<string?> Load = Options.InputPath("--load", "Go on from a saved model, through the later days in FILE if there is one.");
+    public static readonly Option<string?> Load = SavedModels.LoadOption("Go on from a saved model, through the later days in FILE if there is one.");
 
     /// <summary>What only a model with margins can use.</summary>
     public static IEnumerable<Option> Margins =>
@@ -37,21 +36,19 @@ internal static class CorrelateOptions
     /// <summary>What a saved model has settled.</summary>
     public static IEnumerable<Option> Estimation => [Model, Dist, SharedOptions.Fix, ModelOptions.Mean, .. Margins, Likelihood, Neighbours, Shrinkage, Groups, MinCoverage];
 
-    public static IEnumerable<Option> Use => [Weights, Level, LongOnly, Horizon, Paths, SharedOptions.Seed, Path, Pair, Save, Load];
+    public static IEnumerable<Option> Use => [Weights, SharedOptions.Levels, LongOnly, Horizon, Paths, SharedOptions.Seed, Path, Pair, Save, Load];
 
     /// <summary>Refuses options that contradict each other, before any work is done.</summary>
     public static void Check(Invocation call)
     {
-        void Refuse(bool when, IEnumerable<Option> options, string reason) => SvOptions.RefuseUnless(!when, call, options, reason);
-        Refuse(call.Has(Load), Estimation, "is for estimation, and cannot be combined with --load");
+        void Refuse(bool when, IEnumerable<Option> options, string reason) => call.RefuseUnless(!when, options, reason);
+        Refuse(call.Has(Load), Estimation, SavedModels.Settled);
         Refuse(call.Has(Load), [Path, Pair], "needs a fit, and cannot be combined with --load");
         Refuse(call.Get(Model) is "bekk" or "ewma", Margins, $"is about the margins, and {call.Get(Model)} has none");
         Refuse(call.Get(Model) != "gdcc", [Groups], "is for --model gdcc");
         Refuse(!call.Has(Horizon), [Paths], "needs --horizon");
         Refuse(!call.Has(Paths), [SharedOptions.Seed], "needs --paths");
         Refuse(call.Get(Likelihood) == "full", [Neighbours], "is for the composite likelihood");
-        Refuse(call.Get(MinCoverage) is < 0 or > 1, [MinCoverage], "must be from 0 to 1");
-        Refuse(call.Get(Level).Any(level => level is not (> 0 and <= 0.5)), [Level], "is a tail probability above 0 and at most 0.5, such as 0.01 for a 99% value at risk");
     }
 
     public static CorrelationModel ReadModel(Invocation call)

@@ -43,7 +43,7 @@ internal sealed class CorrelateResults(CorrelateRun run)
 
     private ParameterSet Parameters => _fit?.Parameters ?? run.State.Parameters;
 
-    private double[] Levels => _call.Get(CorrelateOptions.Level);
+    private double[] Levels => [.. _call.Get(SharedOptions.Levels).Distinct()];
 
     public Result Describe()
     {
@@ -70,7 +70,7 @@ internal sealed class CorrelateResults(CorrelateRun run)
             { "estimatedParameters", _fit?.EstimatedParameterCount },
             { "aic", _fit?.Aic },
             { "bic", _fit?.Bic },
-            { "constantCorrelationTest", run.Test is { } test ? new Result { { "statistic", test.Statistic }, { "degreesOfFreedom", test.DegreesOfFreedom }, { "pValue", test.PValue } } : null },
+            { "constantCorrelationTest", TestOutput.Describe(run.Test) },
             { "margins", Margins() },
             { "lastCorrelation", run.Last?.CorrelationMatrix() },
         };
@@ -91,7 +91,7 @@ internal sealed class CorrelateResults(CorrelateRun run)
             { "standardErrors", new Result { { "robust", margin.StandardErrors() } } },
             { "activeConstraints", margin.ActiveConstraints },
             { "failureReason", margin.FailureReason },
-            { "warning", margin.Warning },
+            { "warnings", SeriesFit.Warnings(margin) },
         })];
 
     /// <summary>Adds all that needs estimates, and returns the view for a terminal.</summary>
@@ -186,7 +186,8 @@ internal sealed class CorrelateResults(CorrelateRun run)
     {
         var table = new ResultTable("Each day, given the days before it")
         {
-            { "date", run.Panel!.Rows.Dates }, { "line", run.Panel.Rows.Lines }, { "portfolioVariance", _fit!.PortfolioVariancePath(run.Weights) }, { "averageCorrelation", _fit.AverageCorrelationPath() },
+            { "observation", Enumerable.Range(1, run.Observations) }, { "date", run.Panel!.Rows.Dates }, { "line", run.Panel.Rows.Lines },
+            { "portfolioVariance", _fit!.PortfolioVariancePath(run.Weights) }, { "averageCorrelation", _fit.AverageCorrelationPath() },
         };
         foreach ((int first, int second) in run.Pairs)
         {

@@ -16,7 +16,7 @@ internal sealed class CorrelateRun
 
     public CorrelateRun(Invocation call)
     {
-        CorrelationState? saved = call.Get(CorrelateOptions.Load) is { } path ? Load(path) : null;
+        CorrelationState? saved = call.Get(CorrelateOptions.Load) is { } path ? call.ReadSaved(path, CorrelationState.FromJson) : null;
         Panel = saved is null || call.HasFile ? new AlignedPanel(call, saved?.Names) : null;
         (Call, Names, Model) = (call, saved?.Names ?? Panel!.Rows.Names, saved?.Model ?? CorrelateOptions.ReadModel(call));
         Weights = call.Get(CorrelateOptions.Weights) is { } weights ? AssetFile.Weights(call, weights, Names) : [.. Names.Select(_ => 1.0 / Names.Count)];
@@ -83,18 +83,6 @@ internal sealed class CorrelateRun
         {
             Warnings.Add(error.Message);
             return default;
-        }
-    }
-
-    private static CorrelationState Load(string path)
-    {
-        try
-        {
-            return CorrelationState.Load(path);
-        }
-        catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException)
-        {
-            throw new UsageException($"Cannot load '{path}'. {error.Message}", error);
         }
     }
 

@@ -4,8 +4,6 @@ namespace VolKernels.Cli.Commands;
 
 internal sealed class FilterCommand : ICommand
 {
-    private static readonly Option<double> Level = Options.Number("--level", "The tail probability: 0.01 is a 99% value at risk.", 0.01);
-
     public string Name => "filter";
 
     public string Description => "Print each return's conditional mean, variance, value at risk and expected shortfall, from a fresh fit or a saved model.";
@@ -16,11 +14,11 @@ internal sealed class FilterCommand : ICommand
         "volkernels filter samples/data/nyse.csv --input prices --model gjr --dist t --level 0.025 --output risk.csv --save model.json",
     ];
 
-    public IEnumerable<Symbol> Symbols => [.. LiveOptions.Origins, Level, SharedOptions.Threads, .. SharedOptions.Results];
+    public IEnumerable<Symbol> Symbols => [.. LiveOptions.Origins, SharedOptions.Level, SharedOptions.Threads, .. SharedOptions.Results];
 
     public int Run(Invocation call)
     {
-        double level = LiveOptions.Probability(Level, call.Get(Level), "0.01");
+        double level = call.Get(SharedOptions.Level);
         IReadOnlyList<Origin> origins = call.ReadOrigins(call.Get(ModelOptions.Model), horizon: 1, withPath: true);
         Result[] results = [.. origins.Select(origin => Describe(call, origin, level))];
         call.SaveModel(origins[0]);

@@ -12,10 +12,8 @@ internal sealed class ForecastCommand : ICommand
     private static readonly Option<string> RiskKind = Options.Choice(
         "--risk-method", "For value at risk. By default it follows --method; without that it is parametric for one step and simulated for more.", null, "parametric", "simulation", "filtered-historical");
 
-    private static readonly Option<double[]> Level = Options.Numbers("--level", "Tail probabilities of value at risk and expected shortfall.", 0.01, 0.05);
-    private static readonly Option<double> Confidence = Options.Number("--confidence", "The coverage of the prediction intervals.", 0.95);
     private static readonly Option<int?> Paths = Options.OptionalInteger("--paths", "The paths behind whatever is simulated; 100,000 by default, and fewer past 250 steps.", 2, Limits.Paths);
-    private static readonly Option<double?> LinLin = Options.OptionalNumber("--lin-lin", "Add the best point forecast when too low a forecast costs X times as much as too high a one.");
+    private static readonly Option<double?> LinLin = Options.OptionalNumber("--lin-lin", "Add the best point forecast when too low a forecast costs X times as much as too high a one.", NumberRange.Positive);
     private static readonly Option<double?> Linex = Options.OptionalNumber("--linex", "Add the best point forecast under the loss exp(X e) - X e - 1.");
 
     public string Name => "forecast";
@@ -30,28 +28,23 @@ internal sealed class ForecastCommand : ICommand
 
     public IEnumerable<Symbol> Symbols =>
     [
-        .. LiveOptions.Origins, LiveOptions.Variance, Horizon, Method, RiskKind, Level, Confidence, MeasureOptions.PeriodsPerYear, LinLin, Linex,
+        .. LiveOptions.Origins, LiveOptions.Variance, Horizon, Method, RiskKind, SharedOptions.Levels, SharedOptions.Confidence, MeasureOptions.PeriodsPerYear, LinLin, Linex,
         Paths, SharedOptions.Seed, SharedOptions.Threads, .. SharedOptions.Results,
     ];
 
     public int Run(Invocation call)
     {
-        LiveOptions.Probability(Confidence, call.Get(Confidence), "0.95");
-        Array.ForEach(call.Get(Level), level => LiveOptions.Probability(Level, level, "0.01"));
-        if (new Option[] { LinLin, MeasureOptions.PeriodsPerYear }.Zip([call.Get(LinLin), call.Get(MeasureOptions.PeriodsPerYear)]).FirstOrDefault(pair => pair.Second <= 0).First is { } option)
-        {
-            throw new UsageException($"{option.Name} must be positive.");
-        }
-
         IReadOnlyList<Origin> origins = call.ReadOrigins(call.Get(ModelOptions.Model), call.Get(Horizon));
+        // Those of the fits have been given already.
+        HashSet<string> given = [.. origins.SelectMany(origin => origin.Warnings)];
         Result[] results = call.WithProgress<Result[]>("Forecasting", progress => [.. origins.Select((origin, index) =>
         {
             progress?.Report((double)index / origins.Count);
             return Describe(call, origin, origins.Count == 1 ? progress : null);
         })]);
-        foreach (string note in results.SelectMany(result => result["notes"] as string[] ?? []).Distinct())
+        foreach (string warning in origins.SelectMany(origin => origin.Warnings).Except(given))
         {
-            call.Warn(note);
+            call.Warn(warning);
         }
 
         call.SaveModel(origins[0]);
@@ -68,7 +61,7 @@ internal sealed class ForecastCommand : ICommand
             return result;
         }
 
-        (int horizon, double coverage) = (call.Get(Horizon), call.Get(Confidence));
+        (int horizon, double coverage) = (call.Get(Horizon), call.Get(SharedOptions.Confidence));
         var options = new ForecastOptions
         {
             Method = call.Get(Method) switch { null => null, "closed-form" => ForecastMethod.ClosedForm, "simulation" => ForecastMethod.Simulation, _ => ForecastMethod.FilteredHistorical },
@@ -93,7 +86,7 @@ internal sealed class ForecastCommand : ICommand
         result.Add("returnMethod", forecast.ReturnMethod);
         result.Add("paths", forecast.Paths);
         result.Add("confidence", coverage);
-        result.Add("notes", risks.Select(r => r.Warning).Prepend(forecast.Warning).OfType<string>().Distinct().ToArray());
+        origin.Warnings.AddRange(risks.Select(r => r.Warning).Prepend(forecast.Warning).OfType<string>().Distinct());
         result.Add("risk", risk);
         result.AddColumns(steps);
         result.View = [origin.Headline, Brief(steps, forecast, coverage), risk];
@@ -102,8 +95,8 @@ internal sealed class ForecastCommand : ICommand
         foreach (IGrouping<double, RiskEstimate> level in risks.GroupBy(r => r.Level))
         {
             IEnumerable<RiskEstimate?> byStep = Enumerable.Range(1, horizon).Select(step => level.FirstOrDefault(r => r.Horizon == step));
-            steps.Add($"valueAtRisk.{level.Key}", byStep.Select(r => r?.ValueAtRisk));
-            steps.Add($"expectedShortfall.{level.Key}", byStep.Select(r => r?.ExpectedShortfall));
+            steps.Add($"cumulativeValueAtRisk.{level.Key}", byStep.Select(r => r?.ValueAtRisk));
+            steps.Add($"cumulativeExpectedShortfall.{level.Key}", byStep.Select(r => r?.ExpectedShortfall));
         }
 
         return result;
@@ -149,7 +142,7 @@ internal sealed class ForecastCommand : ICommand
         return brief;
     }
 
-    private static IReadOnlyList<RiskEstimate> Risks(Invocation call, ModelState state, int steps, ForecastOptions shared) => RiskEstimate.Of(state, [.. call.Get(Level).Distinct()], steps, new RiskOptions
+    private static IReadOnlyList<RiskEstimate> Risks(Invocation call, ModelState state, int steps, ForecastOptions shared) => RiskEstimate.Of(state, [.. call.Get(SharedOptions.Levels).Distinct()], steps, new RiskOptions
     {
         Method = (call.Get(RiskKind) ?? call.Get(Method)) switch
         {

@@ -15,9 +15,9 @@ internal static class LiveOptions
     /// <summary>One origin for each chosen series.</summary>
     public static IReadOnlyList<Origin> ReadOrigins(this Invocation call, string modelName, int horizon, bool withPath = false)
     {
-        SvOptions.RefuseUnless(call.Has(SavedModels.Load), call, [SavedModels.Restart], "goes with --load");
-        SvOptions.RefuseUnless(call.HasOnlyParameters(), call, [Variance], "is for a model given by --fix alone, with no FILE and no --load");
-        SvOptions.RefuseUnless(call.HasFile || withPath, call, SharedOptions.Series.OfType<Option>(), "needs a FILE");
+        call.RefuseUnless(call.Has(SavedModels.Load), [SavedModels.Restart], "goes with --load");
+        call.RefuseUnless(call.HasOnlyParameters(), [Variance], "is for a model given by --fix alone, with no FILE and no --load");
+        call.RefuseUnless(call.HasFile || withPath, SharedOptions.Series.OfType<Option>(), "needs a FILE");
         if (call.Has(SavedModels.Load))
         {
             return [call.LoadOrigin(withPath)];
@@ -49,10 +49,6 @@ internal static class LiveOptions
         });
     }
 
-    public static double Probability(Option option, double value, string example) => value is > 0 and < 1
-        ? value
-        : throw new UsageException($"{option.Name} must be above 0 and below 1, such as {example}, not {value}.");
-
     private static Origin FromParameters(Invocation call, VolatilityModel model, int horizon)
     {
         if (!call.Has(SharedOptions.Fix))
@@ -60,7 +56,7 @@ internal static class LiveOptions
             throw new UsageException($"Give a FILE to fit, --load MODEL.json, or --fix NAME=VALUE for each of {string.Join(", ", model.ParameterNames)}.");
         }
 
-        SvOptions.RefuseUnless(false, call, ModelOptions.Estimation.Except([SharedOptions.Fix]), "needs a FILE to fit");
+        call.Refuse(ModelOptions.Estimation.Except([SharedOptions.Fix]), "needs a FILE to fit");
         Dictionary<string, double[]> future = call.ReadFuture(model.RegressorNames, horizon);
         double[] usual = [.. model.RegressorNames.Select(name => future[name].Average())];
         try

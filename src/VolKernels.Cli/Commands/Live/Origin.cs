@@ -12,6 +12,9 @@ internal sealed record Origin(Result Result, string Headline, ModelState? State)
     /// <summary>The path over the last returns of <see cref="Series"/>, which are all of them unless a saved model had seen the first.</summary>
     public FilteredSeries? Path { get; init; }
 
+    /// <summary>The list in <see cref="Result"/>.</summary>
+    public List<string> Warnings => (List<string>)Result["warnings"]!;
+
     /// <summary>Keeps the path only if asked, since a wide file has thousands.</summary>
     public static Origin Of(SeriesFit fit, bool withPath = false) => new(fit.Describe(), fit.Headline(), fit.Failed ? null : Bookmark.Place(fit.Fit.State, fit.Series, 0))
     {
@@ -22,7 +25,7 @@ internal sealed record Origin(Result Result, string Headline, ModelState? State)
     public static Origin Of(ModelState state, string source)
     {
         string? name = state.Labels.GetValueOrDefault(Bookmark.SeriesLabel);
-        var result = new Result { { "series", name }, { "status", null }, { "parameters", state.Parameters }, { "model", SeriesFit.Describe(state.Model) } };
+        var result = new Result { { "series", name }, { "status", null }, { "parameters", state.Parameters }, { "model", SeriesFit.Describe(state.Model) }, { "warnings", new List<string>() } };
         return new(result, $"{(name is null ? "" : name + ": ")}{state.Model}; {source}", state);
     }
 }

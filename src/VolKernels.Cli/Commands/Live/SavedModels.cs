@@ -2,11 +2,12 @@ using System.CommandLine;
 
 namespace VolKernels.Cli.Commands;
 
-/// <summary>--save and --load for models of one series.</summary>
+/// <summary>--save and --load, which behave alike in every command.</summary>
 internal static class SavedModels
 {
-    // Not an input path, which no output may replace: a daily run loads and saves the same file.
-    public static readonly Option<string?> Load = Options.Text("--load", "Use a saved model instead of fitting one. It goes on through the returns of FILE that it has not seen.", "PATH");
+    public const string Settled = "does not go with --load: the saved file settles the model and its parameters";
+
+    public static readonly Option<string?> Load = LoadOption("Use a saved model instead of fitting one. It goes on through the returns of FILE that it has not seen.");
     public static readonly Option<bool> Restart = Options.Flag("--restart", "With --load, take only the parameters, and filter FILE from its start.");
     public static readonly Option<string?> Save = Options.OutputPath("--save", "Save the model, its parameters and its state after the last return.");
 
@@ -16,41 +17,44 @@ internal static class SavedModels
         var series => series,
     };
 
-    public static void SaveModel(this Invocation call, Origin origin)
+    /// <summary>Not an input path, which no output may replace: a daily run loads and saves the same file.</summary>
+    public static Option<string?> LoadOption(string help) => Options.Text("--load", help, "PATH");
+
+    public static void SaveModel(this Invocation call, Origin origin) => call.SaveTo(Save, origin.State is null ? null : origin.State.ToJson);
+
+    /// <summary>Writes to the path of the option, if it was given. After a failure there is no JSON, and the file is left alone.</summary>
+    public static void SaveTo(this Invocation call, Option<string?> option, Func<string>? json, string what = "model")
     {
-        if (call.Get(Save) is not { } path)
+        if (call.Get(option) is not { } path)
         {
             return;
         }
 
-        if (origin.State is null)
+        if (json is null)
         {
             call.Warn($"nothing was saved to {path}, because the fit failed.");
         }
         else
         {
-            call.WriteFile(path == "-" ? throw new UsageException("--save needs a file: the results go to standard output.") : path, writer => writer.Write(origin.State.ToJson()));
-            call.Note($"saved the model to {path}.");
+            call.WriteFile(path == "-" ? throw new UsageException($"{option.Name} needs a file: the results go to standard output.") : path, writer => writer.Write(json()));
+            call.Note($"saved the {what} to {path}.");
         }
     }
 
-    /// <summary>Reads the file of --load, and names it in any complaint.</summary>
-    public static T ReadSaved<T>(this Invocation call, Func<string, T> parse)
-    {
-        string path = call.Get(Load)!;
-        if (!File.Exists(path))
-        {
-            throw new UsageException($"Cannot read '{path}': {(Directory.Exists(path) ? "it is a folder" : "there is no such file")}.");
-        }
+    public static T ReadSaved<T>(this Invocation call, Func<string, T> parse) => call.ReadSaved(call.Get(Load)!, parse);
 
-        if (call.Get(SharedOptions.Output) is { } output and not "-")
+    /// <summary>Reads the file of --load, and names it in any complaint. Only --save may replace it.</summary>
+    public static T ReadSaved<T>(this Invocation call, string path, Func<string, T> parse)
+    {
+        using var file = new StreamReader(InputCalls.OpenFile(path));
+        foreach (string output in new[] { call.Get(SharedOptions.Output), call.ReportPath, call.Get(SvOptions.SaveFilter) }.OfType<string>().Where(output => output != "-"))
         {
             OutputFile.Check(output, [path]);
         }
 
         try
         {
-            return parse(File.ReadAllText(path));
+            return parse(file.ReadToEnd());
         }
         catch (InvalidDataException error)
         {
@@ -61,9 +65,9 @@ internal static class SavedModels
     /// <summary>The saved model, taken on through FILE if there is one.</summary>
     public static Origin LoadOrigin(this Invocation call, bool withPath)
     {
-        SvOptions.RefuseUnless(false, call, ModelOptions.All.Except([ModelOptions.StartUpRule]), "does not go with --load: the saved file settles the model and its parameters");
+        call.Refuse(ModelOptions.All.Except([ModelOptions.StartUpRule]), Settled);
         ModelState state = call.ReadSaved(ModelState.FromJson);
-        SvOptions.RefuseUnless(call.Has(Restart), call, [ModelOptions.StartUpRule], "goes with --load only under --restart");
+        call.RefuseUnless(call.Has(Restart), [ModelOptions.StartUpRule], "goes with --load only under --restart");
         if (!call.HasFile && !withPath && !call.Has(Restart))
         {
             return Origin.Of(state, "saved");

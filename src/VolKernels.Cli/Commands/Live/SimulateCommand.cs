@@ -14,7 +14,7 @@ internal sealed partial class SimulateCommand : ICommand
     private static readonly Option<int> Horizon = Options.Integer("--horizon", "The steps in each path.", 250, 1, Limits.Horizon);
     private static readonly Option<int?> Paths = Options.OptionalInteger("--paths", "The number of paths: by default 1, or up to 100,000 for a summary.", 1, Limits.Paths);
     private static readonly Option<bool> Summary = Options.Flag("--summary", "Print each step's moments and quantiles instead of the paths, which are then not stored.");
-    private static readonly Option<double[]> Quantiles = Options.Numbers("--quantiles", "The probabilities of a summary's quantiles.", 0.01, 0.05, 0.5, 0.95, 0.99);
+    private static readonly Option<double[]> Quantiles = Options.Numbers("--quantiles", "The probabilities of a summary's quantiles.", [0.01, 0.05, 0.5, 0.95, 0.99], NumberRange.Fraction);
     private static readonly Option<bool> Stationary = Options.Flag("--stationary", "Start from the stationary distribution, not from the state after the last return.");
     private static readonly Option<int?> BurnIn = Options.OptionalInteger("--burn-in", "Steps to draw and discard first. By default only a stationary start has any.", 0, Limits.Horizon);
     private static readonly Option<int> Aggregate = Options.Integer("--aggregate", "Sum this many steps into each printed one: 5 turns days into weeks.", 1, 1, Limits.Horizon);
@@ -40,9 +40,8 @@ internal sealed partial class SimulateCommand : ICommand
     public int Run(Invocation call)
     {
         (int horizon, bool loads) = (call.Get(Horizon), call.Has(SavedModels.Load));
-        SvOptions.RefuseUnless(!loads, call, [Model], "does not go with --load: the saved file settles the model and its parameters");
-        SvOptions.RefuseUnless(call.Has(Summary), call, [Quantiles], "goes with --summary");
-        Array.ForEach(call.Get(Quantiles), probability => LiveOptions.Probability(Quantiles, probability, "0.05"));
+        call.RefuseUnless(!loads, [Model], SavedModels.Settled);
+        call.RefuseUnless(call.Has(Summary), [Quantiles], "goes with --summary");
         if (!call.Has(Summary) && (long)(call.Get(Paths) ?? 1) * (horizon / call.Get(Aggregate)) > MostRows)
         {
             throw new UsageException($"That would print more than {MostRows:N0} rows. Add --summary, which stores no path, or draw fewer.");
@@ -54,7 +53,7 @@ internal sealed partial class SimulateCommand : ICommand
             return ExitCode.Success;
         }
 
-        SvOptions.RefuseUnless(false, call, SvSimulationTable.Symbols, "is for --model heston");
+        call.Refuse(SvSimulationTable.Symbols, "is for --model heston");
         IReadOnlyList<Origin> origins = call.ReadOrigins(call.Get(Model), horizon);
         if (call.Has(Summary))
         {
@@ -75,7 +74,7 @@ internal sealed partial class SimulateCommand : ICommand
     {
         IEnumerable<Option> used = loads ? [SavedModels.Load] : [SharedOptions.Fix, ModelOptions.Dist];
         Option[] others = [.. LiveOptions.Origins.OfType<Option>().Except(used), LiveOptions.Variance, Summary, BurnIn, Aggregate, Method, .. loads ? SvOptions.Heston : []];
-        SvOptions.RefuseUnless(false, call, others, "does not apply to this stochastic volatility model");
+        call.Refuse(others, "does not apply to this stochastic volatility model");
         string law = call.Fixed.ContainsKey("nu") ? "t" : "normal";
         return call.HasFile ? throw new UsageException("simulate does not fit stochastic volatility to a FILE. Fit it with 'volkernels sv FILE --save MODEL.json', and --load that.")
             : call.Has(ModelOptions.Dist) && call.Get(ModelOptions.Dist) != law ? throw new UsageException($"These parameters give {law} errors: this model has t errors with --fix nu=X, and normal ones without.")

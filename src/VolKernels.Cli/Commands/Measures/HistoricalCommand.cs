@@ -13,7 +13,7 @@ internal sealed class HistoricalCommand : ICommand
         "--estimator", "From returns: rolling or ewma. From open, high, low and close prices: the others.", "rolling", "rolling", "ewma", "parkinson", "garman-klass", "rogers-satchell", "yang-zhang");
 
     private static readonly Option<int> Window = Options.Integer("--window", "The periods in each window.", 21, 1, Limits.Rows);
-    private static readonly Option<double> Lambda = Options.Number("--lambda", "The decay of ewma.", 0.94);
+    private static readonly Option<double> Lambda = Options.Number("--lambda", "The decay of ewma.", 0.94, NumberRange.Fraction);
     private static readonly Option<string> Mean = Options.Choice("--mean", "Whether rolling subtracts each window's mean.", "constant", "constant", "zero");
     private static readonly Option<int> Aggregate = Options.Integer("--aggregate", "First sum the returns over blocks of this many rows, the last block ending with the file.", 1, 1, Limits.Rows);
     private static readonly string[] BarNames = ["high", "low", "open", "close"];
@@ -30,12 +30,12 @@ internal sealed class HistoricalCommand : ICommand
         "volkernels historical samples/data/simulated-bars.csv --estimator yang-zhang --format csv",
     ];
 
-    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Series, Estimator, Window, Lambda, Mean, Aggregate, MeasureOptions.PeriodsPerYear, .. BarColumns, .. SharedOptions.Results];
+    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Series, Estimator, Window, Lambda, Mean, Aggregate, MeasureOptions.PeriodsPerYear, .. BarColumns, SharedOptions.Threads, .. SharedOptions.Results];
 
     public int Run(Invocation call)
     {
         string estimator = call.Get(Estimator);
-        MeasureOptions.Refuse(call, $"with --estimator {estimator}", estimator switch
+        call.RefuseAsMeaningless($"with --estimator {estimator}", estimator switch
         {
             "rolling" => [Lambda, .. BarColumns],
             "ewma" => [Window, Mean, .. BarColumns],
@@ -67,7 +67,7 @@ internal sealed class HistoricalCommand : ICommand
         bool ewma = call.Get(Estimator) == "ewma";
         bool demean = !ewma && call.Get(Mean) == "constant";
         int window = ewma ? 1 : call.Get(Window);
-        double periods = MeasureOptions.Periods(call) / block;
+        double periods = call.Get(MeasureOptions.PeriodsPerYear) / block;
         double[] volatility = new double[Math.Max(0, returns.Length - window + 1)];
         double overall = double.NaN;
         if (volatility.Length == 0)
@@ -80,7 +80,7 @@ internal sealed class HistoricalCommand : ICommand
         {
             if (ewma)
             {
-                HistoricalVolatility.Exponential(returns, MeasureOptions.Fraction(call, Lambda), volatility, periods);
+                HistoricalVolatility.Exponential(returns, call.Get(Lambda), volatility, periods);
             }
             else
             {
@@ -117,7 +117,7 @@ internal sealed class HistoricalCommand : ICommand
             file.WarnOfSplits(names[^1], columns[^1]);
         }
 
-        double periods = MeasureOptions.Periods(call);
+        double periods = call.Get(MeasureOptions.PeriodsPerYear);
         double[] volatility = new double[RangeVolatility.WindowCount(estimator, rows.Length, call.Get(Window))];
         if (volatility.Length == 0)
         {
@@ -147,7 +147,7 @@ internal sealed class HistoricalCommand : ICommand
         {
             { "observation", Array.ConvertAll(ends[part], end => end + 1) },
             { "date", dates is null ? null : Array.ConvertAll(ends[part], end => dates[end]) },
-            { "volatility", volatility[part] },
+            { "annualizedVolatility", volatility[part] },
         };
     }
 }

@@ -19,20 +19,20 @@ internal sealed class ImpliedCommand : ICommand
         "volkernels implied samples/data/simulated-options.csv --index",
     ];
 
-    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Table, .. QuoteFile.All, Index, Horizon, .. SharedOptions.Results];
+    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Table, .. QuoteFile.All, Index, Horizon, SharedOptions.Threads, .. SharedOptions.Results];
 
     public int Run(Invocation call)
     {
         if (call.Get(Index))
         {
-            MeasureOptions.Refuse(call, "with --index, which finds the forward from the quotes", QuoteFile.Spot, QuoteFile.Forward, QuoteFile.Yield);
+            call.RefuseAsMeaningless("with --index, which finds the forward from the quotes", QuoteFile.Spot, QuoteFile.Forward, QuoteFile.Yield);
             var file = new QuoteFile(call, forIndex: true);
             Result[] results = [.. Usable(call, file).GroupBy(quote => (Symbol: file.Symbols?[quote.Row], Date: file.Dates?[quote.Row])).Select(chain => IndexOf(call, file, chain.Key.Symbol, chain.Key.Date, chain))];
             call.Write(results);
         }
         else
         {
-            MeasureOptions.Refuse(call, "without --index", Horizon);
+            call.RefuseAsMeaningless("without --index", Horizon);
             call.Write(Solve(call, new(call, forIndex: false)));
         }
 

@@ -6,20 +6,7 @@ namespace VolKernels.Cli.Commands;
 /// <summary>What the commands that measure volatility have in common.</summary>
 internal static class MeasureOptions
 {
-    public static readonly Option<double> PeriodsPerYear = Options.Number("--periods-per-year", "The rows or sessions in a year, for annualizing; 1 leaves volatility per period.", Returns.TradingDaysPerYear);
-
-    public static double Periods(Invocation call) => call.Get(PeriodsPerYear) is > 0 and double periods ? periods : throw new UsageException("--periods-per-year must be positive.");
-
-    public static double Fraction(Invocation call, Option<double> option) => call.Get(option) is > 0 and < 1 and double value ? value : throw new UsageException($"{option.Name} must be above 0 and below 1.");
-
-    /// <summary>Refuses an option that would otherwise be ignored.</summary>
-    public static void Refuse(Invocation call, string when, params IEnumerable<Option> options)
-    {
-        if (options.FirstOrDefault(call.Has) is { } option)
-        {
-            throw new UsageException($"{option.Name} has no meaning {when}.");
-        }
-    }
+    public static readonly Option<double> PeriodsPerYear = Options.Number("--periods-per-year", "The rows or sessions in a year, for annualizing; 1 leaves volatility per period.", Returns.TradingDaysPerYear, NumberRange.Positive);
 
     /// <summary>The rows on which every column has a value. The others are counted on standard error.</summary>
     public static int[] CompleteRows(Invocation call, DataFile file, params double[][] columns)

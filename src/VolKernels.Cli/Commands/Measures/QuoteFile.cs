@@ -112,11 +112,11 @@ internal sealed class QuoteFile
     {
         if (!_call.Has(Spot) && Numbers(Forward, "forward", "forward price", "future") is { } forward)
         {
-            MeasureOptions.Refuse(_call, "with a forward, which already reflects it", Yield);
+            _call.RefuseAsMeaningless("with a forward, which already reflects it", Yield);
             return (forward, rate);
         }
 
-        MeasureOptions.Refuse(_call, "with --spot", Forward);
+        _call.RefuseAsMeaningless("with --spot", Forward);
         return (
             Numbers(Spot, "spot", "spot price", "underlying price", "underlying", "s") ?? throw Missing("spot or forward, and there is no --spot or --forward"),
             Fractions(Yield, "yield", "dividend yield", "q") ?? Constant(0.0));
@@ -133,7 +133,7 @@ internal sealed class QuoteFile
 
         if (column is not null)
         {
-            MeasureOptions.Refuse(_call, $"when the file has the column {Spelling.Quote(column)}", Type);
+            _call.RefuseAsMeaningless($"when the file has the column {Spelling.Quote(column)}", Type);
         }
 
         string[] types = column is null ? Constant(_call.Get(Type)) : File.Text(column);

@@ -12,11 +12,11 @@ internal sealed class RealizedCommand : ICommand
 
     private static readonly RealizedOptions Defaults = new();
     private static readonly Option<string?> Column = Options.Text("--column", "The column of prices or, with --har, of the daily measure. Found by its usual names by default.");
+    private static readonly Option<string> Input = Options.Choice("--input", "Ticks are always prices.", null, "prices");
     private static readonly Option<string?> SymbolColumn = Options.Text("--symbol-column", "The column of symbols, if it is not named symbol, ticker or sym.");
     private static readonly Option<string[]> Symbol = Options.Texts("--symbol", "Use only this symbol. May be repeated.");
     private static readonly Option<bool> Overnight = Options.Flag("--overnight", "Add the squared return since the previous session to the variance.");
     private static readonly Option<int> Subsamples = Options.Integer("--subsamples", "The offset grids of the subsampled variance.", Defaults.Subsamples, 1, 1000);
-    private static readonly Option<double> Confidence = Options.Number("--confidence", "The coverage of the variance's interval.", Defaults.Confidence);
     private static readonly Option<int?> Bandwidth = Options.OptionalInteger("--bandwidth", "The realized kernel's bandwidth; chosen each day by default.", 0, 100_000);
     private static readonly Option<int?> TwoScaleStep = Options.OptionalInteger("--two-scale-step", "The ticks in the slow scale; chosen each day by default.", 2, 1_000_000);
     private static readonly Option<int> MaxTicks = Options.Integer("--max-ticks", "Thin a busier day to this many ticks for the kernel and the two-scale estimator.", Defaults.MaxTicks, 100, Limits.Rows);
@@ -48,34 +48,39 @@ internal sealed class RealizedCommand : ICommand
     ];
 
     public IEnumerable<Symbol> Symbols =>
-        [.. SharedOptions.Table, Column, .. TickOptions, .. DailyOptions, .. RealizedPairs.All, RealizedHar.Form, .. RealizedHar.Settings, .. SharedOptions.Results];
+        [.. SharedOptions.Table, Column, Input, .. TickOptions, .. DailyOptions, .. RealizedPairs.All, RealizedHar.Form, .. RealizedHar.Settings, SharedOptions.Threads, .. SharedOptions.Results];
 
     private static Option[] TickOptions => [SessionOptions.Interval, SessionOptions.Session, SessionOptions.Zone, SymbolColumn, Symbol];
 
-    private static Option[] DailyOptions => [Overnight, Subsamples, Confidence, Bandwidth, TwoScaleStep, MaxTicks, MeasureOptions.PeriodsPerYear, Signature, SharedOptions.Report];
+    private static Option[] DailyOptions => [Overnight, Subsamples, SharedOptions.Confidence, Bandwidth, TwoScaleStep, MaxTicks, MeasureOptions.PeriodsPerYear, Signature, SharedOptions.Report];
 
     public int Run(Invocation call)
     {
         if (call.Has(RealizedHar.Form))
         {
-            MeasureOptions.Refuse(call, "with --har", [.. TickOptions, .. DailyOptions, .. RealizedPairs.All]);
+            call.RefuseAsMeaningless("with --har", [Input, .. TickOptions, .. DailyOptions, .. RealizedPairs.All]);
             call.Write(RealizedHar.Fit(call, call.Get(Column)));
             return ExitCode.Success;
         }
 
-        MeasureOptions.Refuse(call, "without --har", RealizedHar.Settings);
+        call.RefuseAsMeaningless("without --har", RealizedHar.Settings);
         TradingSession session = SessionOptions.ReadSession(call);
         TimeSpan interval = SessionOptions.ReadInterval(call);
         using TickReader ticks = call.OpenTicks(call.Get(Column), call.Get(SymbolColumn));
         if (RealizedPairs.All.Any(call.Has))
         {
-            MeasureOptions.Refuse(call, "with --covariance or --market", DailyOptions);
+            call.RefuseAsMeaningless("with --covariance or --market", DailyOptions);
             call.Write(RealizedPairs.Measure(call, ticks, call.Get(Symbol), session, interval));
             return ExitCode.Success;
         }
 
-        double periods = MeasureOptions.Periods(call);
+        double periods = call.Get(MeasureOptions.PeriodsPerYear);
         RealizedAsset[] assets = Measure(call, ticks, session, interval);
+        if (call.ReportPath is not null)
+        {
+            call.WriteReport(RealizedReport.Page(call, assets, interval, periods, call.Get(Overnight)));
+        }
+
         string[] lead = ticks.HasSymbols ? ["symbol"] : [];
         object?[] Lead(RealizedAsset asset) => ticks.HasSymbols ? [asset.Name] : [];
         if (call.Get(Signature))
@@ -88,13 +93,8 @@ internal sealed class RealizedCommand : ICommand
             var fields = Array.FindAll(Fields, field => field.InTable || call.Format != OutputFormat.Table);
             call.Write(new ResultTable(
                 $"Variances of log returns at {SessionOptions.Text(interval)}, and volatility in percent a year. --format csv or json has every measure.",
-                [.. lead, "date", .. fields.Select(field => field.Name), "volatility"],
+                [.. lead, "date", .. fields.Select(field => field.Name), "annualizedVolatility"],
                 assets.SelectMany(asset => asset.Days.Select(object?[] (day) => [.. Lead(asset), day.Date, .. fields.Select(field => field.Value(day)), 100 * day.AnnualizedVolatility(periods)]))));
-        }
-
-        if (call.ReportPath is not null)
-        {
-            call.WriteReport(RealizedReport.Page(call, assets, interval, periods, call.Get(Overnight)));
         }
 
         return ExitCode.Success;
@@ -107,7 +107,7 @@ internal sealed class RealizedCommand : ICommand
             Interval = interval,
             Subsamples = call.Get(Subsamples),
             IncludeOvernight = call.Get(Overnight),
-            Confidence = MeasureOptions.Fraction(call, Confidence),
+            Confidence = call.Get(SharedOptions.Confidence),
             KernelBandwidth = call.Get(Bandwidth),
             TwoScaleStep = call.Get(TwoScaleStep),
             MaxTicks = call.Get(MaxTicks),

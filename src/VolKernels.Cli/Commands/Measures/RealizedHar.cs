@@ -8,7 +8,7 @@ internal static class RealizedHar
 {
     public static readonly Option<string> Form = Options.Choice("--har", "FILE has one realized measure a day: fit a HAR model to it and forecast.", null, "levels", "logs");
 
-    private static readonly Option<double[]> Periods = Options.Numbers("--periods", "With --har, the days in each trailing average.", 1, 5, 22);
+    private static readonly Option<double[]> Periods = Options.Numbers("--periods", "With --har, the days in each trailing average.", [1, 5, 22]);
     private static readonly Option<int> Horizon = Options.Integer("--horizon", "With --har, the days to forecast.", 1, 1, Limits.Horizon);
     private static readonly Option<int?> Lags = Options.OptionalInteger("--lags", "With --har, the lags of the Newey-West errors; chosen from the length by default.", 0, 10_000);
 
@@ -49,8 +49,8 @@ internal static class RealizedHar
             { "residualVariance", fit.Regression.ResidualVariance },
             { "neweyWestLags", fit.Errors.Lags },
             { "coefficients", Named(fit.Regression.Coefficients) },
-            { "standardErrors", Named(fit.Errors.StandardErrors) },
-            { "pValues", Named(fit.Errors.Tests.Select(test => test.PValue)) },
+            { "standardErrors", new Result { { "neweyWest", Named(fit.Errors.StandardErrors) } } },
+            { "pValues", new Result { { "neweyWest", Named(fit.Errors.Tests.Select(test => test.PValue)) } } },
         };
         result.AddColumns(new ResultTable { { "step", Enumerable.Range(1, forecast.Length).ToArray() }, { "forecast", forecast } });
         return result;

@@ -18,7 +18,7 @@ internal static class RealizedPairs
         string? market = call.Get(Market);
         if (market is not null)
         {
-            MeasureOptions.Refuse(call, "with --market", Covariance);
+            call.RefuseAsMeaningless("with --market", Covariance);
         }
 
         Trades[] assets = Read(call, ticks, market is null || chosen.Length == 0 ? chosen : [.. chosen, market]);

@@ -6,8 +6,7 @@ internal sealed class ReportCommand : ICommand
 {
     private static readonly Option<string?> Output = Options.OutputPath("--output", "The HTML file to write. Without it, the page goes to a redirected standard output.");
     private static readonly Option<int> Horizon = Options.Integer("--horizon", "The steps of the forecast fan.", 30, 1, Limits.Horizon);
-    private static readonly Option<double> Level = Options.Number("--level", "The tail probability of the value at risk.", 0.01);
-    private static readonly Option<double?> PeriodsPerYear = Options.OptionalNumber("--periods-per-year", "For annual figures. By default it follows from the dates.");
+    private static readonly Option<double?> PeriodsPerYear = Options.OptionalNumber("--periods-per-year", "For annual figures. By default it follows from the dates.", NumberRange.Positive);
 
     public string Name => "report";
 
@@ -18,22 +17,11 @@ internal sealed class ReportCommand : ICommand
         "volkernels report samples/data/nyse.csv --input prices --model gjr --dist skew-t --output report.html",
     ];
 
-    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Series, .. ModelOptions.All, Level, Horizon, PeriodsPerYear, SharedOptions.Seed, SharedOptions.Threads, Output];
+    public IEnumerable<Symbol> Symbols => [.. SharedOptions.Series, .. ModelOptions.All, SharedOptions.Level, Horizon, PeriodsPerYear, SharedOptions.Seed, SharedOptions.Threads, Output];
 
     public int Run(Invocation call)
     {
         string path = call.Get(Output) ?? (call.Terminal.OutputIsTerminal ? throw new UsageException("Say where to write the page, such as --output report.html.") : "-");
-        double level = call.Get(Level);
-        if (level is not (>= 1e-6 and < 0.5))
-        {
-            throw new UsageException($"--level is a tail probability from 0.000001 to below 0.5, such as 0.01 for the 99% value at risk; not {level}.");
-        }
-
-        if (call.Get(PeriodsPerYear) <= 0)
-        {
-            throw new UsageException("--periods-per-year must be positive.");
-        }
-
         SeriesFit fitted = call.FitOneSeries();
         Series series = fitted.Series;
         var page = new ReportPage($"Volatility and risk: {series.Name}", $"{call.FileName} · {ReportPage.Period(series.Returns.Length, "return", series.Dates)} · {fitted.Fit.Model}");
@@ -44,7 +32,7 @@ internal sealed class ReportCommand : ICommand
         }
         else
         {
-            new FitReport(call, new FitStudy(call, fitted, level, call.Get(Horizon)), units).Fill(page);
+            new FitReport(call, new FitStudy(call, fitted, call.Get(SharedOptions.Level), call.Get(Horizon)), units).Fill(page);
         }
 
         call.WriteReport(page, path);

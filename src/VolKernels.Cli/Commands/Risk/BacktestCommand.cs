@@ -11,7 +11,6 @@ internal sealed class BacktestCommand : ICommand
     private static readonly BacktestOptions Defaults = new();
     private static readonly Option<int> Window = Options.Integer("--window", "The returns in each fit.", Defaults.Window, 1, Limits.Rows);
     private static readonly Option<int> Refit = Options.Integer("--refit", "The days from one fit to the next.", Defaults.RefitEvery, 1, Limits.Rows);
-    private static readonly Option<double> Level = Options.Number("--level", "The tail probability: 0.01 is a 99% value at risk.", Defaults.Level);
     private static readonly Option<bool> Expanding = Options.Flag("--expanding", "Start every fit at the first return; --window is then the length of the first.");
     private static readonly Option<string> Method = Options.Choice(
         "--method", "Take the tail from the fitted distribution, or from the window's standardized residuals.", "parametric", "parametric", "filtered-historical");
@@ -33,7 +32,7 @@ internal sealed class BacktestCommand : ICommand
 
     public IEnumerable<Symbol> Symbols =>
     [
-        .. SharedOptions.Series, Window, Refit, Level, Expanding, Method, SearchEvery, .. ModelOptions.All, .. BacktestRival.Settings, .. BacktestYardstick.Settings,
+        .. SharedOptions.Series, Window, Refit, SharedOptions.Level, Expanding, Method, SearchEvery, .. ModelOptions.All, .. BacktestRival.Settings, .. BacktestYardstick.Settings,
         SharedOptions.Threads, SharedOptions.Report, .. SharedOptions.Results,
     ];
 
@@ -74,9 +73,7 @@ internal sealed class BacktestCommand : ICommand
         Expanding = call.Get(Expanding),
         RefitEvery = call.Get(Refit),
         SearchEvery = call.Get(SearchEvery),
-        Level = call.Get(Level) is > 0 and <= 0.5 and double level
-            ? level
-            : throw new UsageException("--level is a tail probability, above 0 and at most 0.5. For a 99% value at risk, give 0.01."),
+        Level = call.Get(SharedOptions.Level),
         Method = call.Get(Method) == "parametric" ? BacktestMethod.Parametric : BacktestMethod.FilteredHistorical,
         Fit = call.ReadFitOptions(),
         MaxThreads = call.Threads,

@@ -17,6 +17,7 @@ internal static class BacktestOutput
             { "series", run.Series.Name },
             { "status", run.Failed ? "failed" : run.Result.Failures.Count > 0 ? "partial" : "converged" },
             { "failureReason", run.FailureReason },
+            { "warnings", run.Troubles() },
             { "observations", run.Series.Returns.Length },
             { "window", options.Window },
             { "expanding", options.Expanding },
@@ -113,8 +114,8 @@ internal static class BacktestOutput
             result.Add("missingDays", SeriesBacktest.Count(record, BacktestDayStatus.Missing));
             result.Add("refits", record.Refits);
             result.Add("boundaryRefits", record.BoundaryRefits);
-            result.Add("failures", Notices(run, record.Failures));
-            result.Add("warnings", Notices(run, record.Warnings));
+            result.Add("refitFailures", Notices(run, record.Failures));
+            result.Add("refitWarnings", Notices(run, record.Warnings));
             result.Add("parameters", record.Days == 0 ? null : record.ParametersOn(record.Days - 1));
             result.Add("statistics", record.FailureReason is null ? Describe(record.Statistics) : null);
         }
@@ -130,17 +131,15 @@ internal static class BacktestOutput
         { "observations", statistics.Observations },
         { "breaches", statistics.Breaches },
         { "expectedBreaches", statistics.ExpectedBreaches },
-        { "kupiec", Describe(statistics.Kupiec) },
-        { "independence", Describe(statistics.Independence) },
-        { "conditionalCoverage", Describe(statistics.ConditionalCoverage) },
-        { "dynamicQuantile", Describe(statistics.DynamicQuantile) },
-        { "shortfall", Describe(statistics.Shortfall!) },
+        { "kupiec", TestOutput.Describe(statistics.Kupiec) },
+        { "independence", TestOutput.Describe(statistics.Independence) },
+        { "conditionalCoverage", TestOutput.Describe(statistics.ConditionalCoverage) },
+        { "dynamicQuantile", TestOutput.Describe(statistics.DynamicQuantile) },
+        { "shortfall", TestOutput.Describe(statistics.Shortfall) },
         { "shortfallRatio", statistics.ShortfallRatio },
         { "trafficLight", Describe(statistics.TrafficLight) },
         { "latestTrafficLight", Describe(statistics.LatestTrafficLight) },
     };
-
-    private static Result Describe(TestResult test) => new() { { "statistic", test.Statistic }, { "degreesOfFreedom", test.DegreesOfFreedom }, { "pValue", test.PValue } };
 
     private static Result Describe(TrafficLight light) => new()
     {

@@ -119,7 +119,7 @@ internal static class BacktestReport
     private static Chart Breaches(SeriesBacktest run, string title)
     {
         (BacktestResult result, XValues x) = (run.Result, Days(run));
-        return new Chart(title, DayLabel(run), "Return") { Caption = $"{BacktestOutput.Tally(result.Statistics)} They should be scattered, not bunched." }
+        return new Chart(title, DayLabel(run), InUnits(run, "Return")) { Caption = $"{BacktestOutput.Tally(result.Statistics)} They should be scattered, not bunched." }
             .Line("Return", x, result.Returns.ToArray(), Palette.Grey, 0.6)
             .Line("Expected shortfall", x, run.Daily(day => -result.ExpectedShortfall[day]), Palette.Orange, 0.7)
             .Line("Value at risk", x, run.Daily(day => -result.ValueAtRisk[day]), Palette.Blue, 1.2)
@@ -152,15 +152,17 @@ internal static class BacktestReport
 
     private static Chart Volatility(SeriesBacktest run)
     {
-        var chart = new Chart("One day ahead", DayLabel(run), "Standard deviation") { FromZero = true };
+        var chart = new Chart("One day ahead", DayLabel(run), InUnits(run, "Volatility")) { FromZero = true };
         chart = run.Realized is null ? chart : chart.Line("Realized", Days(run), Array.ConvertAll(run.Realized, Math.Sqrt), Palette.Grey, 0.7);
         chart = run.RivalVariances is null ? chart : chart.Line(run.Rival!.Name, Days(run), Array.ConvertAll(run.RivalVariances, Math.Sqrt), Palette.Orange, 1);
         return chart.Line(run.Result.Model.ToString(), Days(run), run.Daily(day => Math.Sqrt(run.Result.Variances[day])), Palette.Blue, 1.2);
     }
 
+    private static string InUnits(SeriesBacktest run, string quantity) => new ReportUnits(run.Series, null).Axis(quantity);
+
     private static ResultTable Worst(SeriesBacktest run) => new(
         null,
-        [run.Dates is null ? "observation" : "date", "loss", "value at risk", "expected shortfall", "loss over value at risk"],
+        [run.Dates is null ? "observation" : "date", InUnits(run, "loss"), InUnits(run, "value at risk"), InUnits(run, "expected shortfall"), "loss over value at risk"],
         Enumerable.Range(0, run.Result.Days).Where(run.Result.IsBreach)
             .Select(day => (Day: day, Loss: -run.Result.Returns[day], Limit: run.Result.ValueAtRisk[day]))
             .OrderByDescending(row => row.Loss / row.Limit).Take(WorstShown)

@@ -24,7 +24,7 @@ internal sealed record BacktestRival(BacktestOptions Options, VolatilityModel? M
         string? name = call.Get(Versus);
         if (name is "har" or "har-levels")
         {
-            MeasureOptions.Refuse(call, $"with --versus {name}", Order, Dist, Fix);
+            call.RefuseAsMeaningless($"with --versus {name}", Order, Dist, Fix);
             return BacktestYardstick.Columns(call).Length > 0
                 ? new(options, null, new HarOptions { Logarithmic = name == "har" })
                 : throw new UsageException($"--versus {name} forecasts a realized variance; name its column with --realized.");

@@ -22,7 +22,7 @@ internal static class BacktestYardstick
         string[] columns = Columns(call);
         if (columns.Length == 0)
         {
-            MeasureOptions.Refuse(call, "without --realized", Scale);
+            call.RefuseAsMeaningless("without --realized", Scale);
             return new double[series.Count][];
         }
 

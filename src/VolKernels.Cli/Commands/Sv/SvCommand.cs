@@ -19,14 +19,14 @@ internal sealed class SvCommand : ICommand
     public IEnumerable<Symbol> Symbols =>
     [
         .. SharedOptions.Series, SvOptions.Method, .. SvOptions.Specification, SharedOptions.Fix, .. SvOptions.Filtering, .. SvOptions.Sampling, .. SvOptions.Forecasting,
-        SvOptions.Path, SvOptions.Confidence, SvOptions.Save, SvOptions.Load, SharedOptions.Seed, SharedOptions.Threads, SharedOptions.Report, .. SharedOptions.Results,
+        SvOptions.Path, SharedOptions.Confidence, SvOptions.Save, SvOptions.Load, SharedOptions.Seed, SharedOptions.Threads, SharedOptions.Report, .. SharedOptions.Results,
     ];
 
     public int Run(Invocation call)
     {
         var request = new SvRequest(call);
         IReadOnlyList<Series> all = call.ReadSeries(request.Model.RegressorNames);
-        SvOptions.RefuseUnless(all.Count == 1, call, [SvOptions.Save, SvOptions.SaveFilter, SharedOptions.Report], "is for one series: choose it with --column");
+        call.RefuseUnless(all.Count == 1, [SvOptions.Save, SvOptions.SaveFilter, SharedOptions.Report], "is for one series: choose it with --column");
 
         // Particle filters and chains use the threads themselves. The other methods take one series each.
         var parallel = new ParallelOptions
@@ -83,22 +83,9 @@ internal sealed class SvCommand : ICommand
 
     private static void WriteFiles(Invocation call, SvAnalysis analysis)
     {
-        foreach ((string? path, Func<string> json) in new (string?, Func<string>)[]
-        {
-            (call.Get(SvOptions.Save), () => analysis.Process!.ToJson()),
-            (call.Get(SvOptions.SaveFilter), () => analysis.Particles!.CreateFilter().ToJson()),
-        })
-        {
-            if (path is not null && analysis.Status == FitStatus.Failed)
-            {
-                call.Warn($"{path} was not written, because the run failed.");
-            }
-            else if (path is not null)
-            {
-                call.WriteFile(path, writer => writer.Write(json()));
-            }
-        }
-
+        bool failed = analysis.Status == FitStatus.Failed;
+        call.SaveTo(SvOptions.Save, failed ? null : () => analysis.Process!.ToJson());
+        call.SaveTo(SvOptions.SaveFilter, failed ? null : () => analysis.Particles!.CreateFilter().ToJson(), "particles");
         if (call.ReportPath is not null)
         {
             call.WriteReport(SvReport.Page(analysis));

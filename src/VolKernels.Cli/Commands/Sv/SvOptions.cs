@@ -14,14 +14,14 @@ internal static class SvOptions
     public static readonly Option<bool> Leverage = Options.Flag("--leverage", "Add rho, the correlation of a return with the next change in variance.");
     public static readonly Option<int> Order = Options.Integer("--order", "Lags of the log variance.", 1, 1, SvModel.MaxOrder);
     public static readonly Option<string> Mean = Options.Choice("--mean", "Whether the mean has an intercept.", "zero", "zero", "constant");
-    public static readonly Option<double> PeriodsPerYear = Options.Number("--periods-per-year", "For heston, whose parameters are yearly: the returns in a year.", 252);
-    public static readonly Option<double> ReturnScale = Options.Number("--return-scale", "For heston: 100 if the returns are in percent, 1 if they are fractions.", 100);
+    public static readonly Option<double> PeriodsPerYear = Options.Number("--periods-per-year", "For heston, whose parameters are yearly: the returns in a year.", 252, NumberRange.Positive);
+    public static readonly Option<double> ReturnScale = Options.Number("--return-scale", "For heston: 100 if the returns are in percent, 1 if they are fractions.", 100, NumberRange.Positive);
 
     public static readonly Option<string> Method = Options.Choice(
         "--method", "By default grid; qml past order 1, whittle for long memory, and bootstrap for heston.", null, "grid", "bootstrap", "auxiliary", "qml", "mcmc", "whittle");
 
     public static readonly Option<int> Particles = Options.Integer("--particles", "The size of a particle filter.", 10_000, 64, Limits.Particles);
-    public static readonly Option<double> Threshold = Options.Number("--resample-threshold", "Resample when the effective sample is below this share of the particles.", 0.5);
+    public static readonly Option<double> Threshold = Options.Number("--resample-threshold", "Resample when the effective sample is below this share of the particles.", 0.5, NumberRange.Share);
 
     public static readonly Option<int> Draws = Options.Integer("--draws", "The draws to keep from each chain.", 10_000, 10, McmcOptions.MaxDraws);
     public static readonly Option<int> BurnIn = Options.Integer("--burn-in", "The draws to discard at the start of each chain.", 1000, 0, McmcOptions.MaxDraws);
@@ -30,13 +30,11 @@ internal static class SvOptions
         "--prior", "Set a prior: mu=MEAN,SD phi=A,B sigma=SHAPE,RATE nu=RATE rho=A,B or mean=MEAN,SD. May be repeated.", "NAME=A,B");
 
     public static readonly Option<int?> Horizon = Options.OptionalInteger("--horizon", "Forecast variance and risk this many periods ahead.", 1, SvForecast.MaxHorizon);
-    public static readonly Option<double[]> Level = Options.Numbers("--level", "Tail probabilities of value at risk and expected shortfall.", 0.01, 0.05);
     public static readonly Option<int> Paths = Options.Integer("--paths", "The simulated paths behind a forecast.", 65_536, 64, Limits.Paths);
     public static readonly Option<string[]> FutureX = Options.Texts("--future-x", "A regressor's values over the horizon, or one value for all of it.", "COLUMN=X,...");
 
     public static readonly Option<bool> Path = Options.Flag("--path", "Also print the volatility of every period.");
-    public static readonly Option<double> Confidence = Options.Number("--confidence", "The coverage of the bands and of posterior intervals.", 0.9);
-    public static readonly Option<string?> Load = Options.InputPath("--load", "Evaluate a saved model instead of estimating one.");
+    public static readonly Option<string?> Load = SavedModels.LoadOption("Evaluate a saved model instead of estimating one.");
     public static readonly Option<string?> Save = Options.OutputPath("--save", "Save the model and its parameters.");
     public static readonly Option<string?> SaveFilter = Options.OutputPath("--save-filter", "Save the particles at the last return, for ParticleFilter.Load.");
 
@@ -48,7 +46,7 @@ internal static class SvOptions
 
     public static IEnumerable<Option> Sampling => [Draws, BurnIn, Chains, Prior];
 
-    public static IEnumerable<Option> Forecasting => [Horizon, Level, Paths, FutureX];
+    public static IEnumerable<Option> Forecasting => [Horizon, SharedOptions.Levels, Paths, FutureX];
 
     public static SvDynamics Dynamics(string model) => model switch
     {
@@ -57,15 +55,6 @@ internal static class SvOptions
         "heston" => SvDynamics.Heston,
         _ => throw new UsageException($"'{model}' is not one of {string.Join(", ", ModelNames)}."),
     };
-
-    /// <summary>Refuses options that would have no effect.</summary>
-    public static void RefuseUnless(bool applies, Invocation call, IEnumerable<Option> options, string reason)
-    {
-        if (!applies && options.FirstOrDefault(call.Has) is { } option)
-        {
-            throw new UsageException($"{option.Name} {reason}.");
-        }
-    }
 
     /// <summary>Reads <c>NAME=X,Y,...</c> values.</summary>
     public static Dictionary<string, double[]> Lists(Invocation call, Option<string[]> option)

@@ -40,16 +40,17 @@ internal static class SvReport
     private static void Summarize(ReportPage page, SvAnalysis analysis, SvPath path)
     {
         SvRequest request = analysis.Request;
+        var units = new ReportUnits(analysis.Series, null);
         double now = path.Volatility[^1], rank = (double)path.Volatility.Count(volatility => volatility < now) / path.Volatility.Count;
-        string range = $"{ReportPage.Number(path.Quantile(request.Band[0])[^1])} to {ReportPage.Number(path.Quantile(request.Band[2])[^1])}";
-        List<string> findings = [$"It is {ReportPage.Number(now)} per period, in the units of the returns, and within {range} with {Coverage(request)} probability. It was lower in {100 * rank:F0}% of the sample."];
-        List<KeyFigure> figures = [new("Latest volatility", ReportPage.Number(now), range)];
+        string range = $"{units.Size(path.Quantile(request.Band[0])[^1])} to {units.Size(path.Quantile(request.Band[2])[^1])}";
+        List<string> findings = [$"It is {units.Size(now)} per {units.Period}, higher than in {100 * rank:F0}% of the sample, and lies in {range} with {Coverage(request)} probability."];
+        List<KeyFigure> figures = [new("Latest volatility", units.Size(now), range)];
         if (analysis.Forecast is { } forecast)
         {
             double level = forecast.Levels[0];
-            findings.Add($"The forecast for step {request.Horizon} is {ReportPage.Number(forecast.Path.Volatility[^1])}.");
-            figures.Add(new($"{100 * level:0.###}% value at risk", ReportPage.Number(forecast.ValueAtRisk(level)[0]), "loss in the next period"));
-            figures.Add(new("Expected shortfall", ReportPage.Number(forecast.ExpectedShortfall(level)[0]), "mean loss beyond it"));
+            findings.Add($"The forecast for {units.Periods(request.Horizon)} ahead is {units.Size(forecast.Path.Volatility[^1])}.");
+            figures.Add(new($"{ReportUnits.Percent(1 - level)} value at risk", units.Size(forecast.ValueAtRisk(level)[0]), $"loss, next {units.Period}"));
+            figures.Add(new("Expected shortfall", units.Size(forecast.ExpectedShortfall(level)[0]), "mean loss beyond it"));
         }
 
         figures.Add(new("Log-likelihood", ReportPage.Number(analysis.LogLikelihood), request.Method switch
@@ -66,12 +67,13 @@ internal static class SvReport
     private static void DrawPath(ReportPage page, SvAnalysis analysis, SvPath path)
     {
         (double[] returns, double[] band, string name) = (analysis.Series.Returns, analysis.Request.Band, Coverage(analysis.Request) + " band");
-        XValues x = XValues.Of(analysis.Series.Dates, returns.Length);
-        string axis = x.AreDates ? "" : "Observation", given = analysis.Smoothed is null ? "the returns up to that period" : "all the returns";
+        var units = new ReportUnits(analysis.Series, null);
+        XValues x = units.X;
+        string axis = units.TimeAxis, given = analysis.Smoothed is null ? "the returns up to that period" : "all the returns";
         page.Heading("Volatility")
-            .Chart(new Chart("Volatility with its band", axis, "Volatility") { FromZero = true, Caption = $"Volatility is never observed. The band is where it lay in each period, given {given}." }
+            .Chart(new Chart("Volatility with its band", axis, units.Axis("Volatility")) { FromZero = true, Caption = $"Volatility is never observed. The band is where it lay in each period, given {given}." }
                 .Band(name, x, path.Quantile(band[0]), path.Quantile(band[2])).Line("Mean", x, path.Volatility, Palette.Blue, 1.1))
-            .Chart(new Chart("Returns", axis, "Return") { Caption = "Most returns should lie between the lines." }
+            .Chart(new Chart("Returns", axis, units.Axis("Return")) { Caption = "Most returns should lie between the lines." }
                 .Line("Return", x, returns, Palette.Grey, 0.6)
                 .Line("± 2 × volatility", x, [.. path.Volatility.Select(v => 2 * v)], Palette.Blue, 1)
                 .Line(null, x, [.. path.Volatility.Select(v => -2 * v)], Palette.Blue, 1));
@@ -79,7 +81,7 @@ internal static class SvReport
         {
             Range recent = ^Math.Min(RecentPeriods, returns.Length)..;
             XValues ahead = x.Following(analysis.Request.Horizon);
-            page.Chart(new Chart("Forecast", axis, "Volatility") { FromZero = true }
+            page.Chart(new Chart("Forecast", axis, units.Axis("Volatility")) { FromZero = true }
                 .Band(name, x[recent], [.. path.Quantile(band[0]).Take(recent)], [.. path.Quantile(band[2]).Take(recent)])
                 .Band(null, ahead, future.Quantile(band[0]), future.Quantile(band[2]), Palette.Orange)
                 .Line("Estimate", x[recent], [.. path.Volatility.Take(recent)], Palette.Blue)

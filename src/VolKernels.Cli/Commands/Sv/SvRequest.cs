@@ -10,8 +10,8 @@ internal sealed class SvRequest
     public SvRequest(Invocation call)
     {
         Call = call;
-        SvProcess? saved = call.Get(SvOptions.Load) is { } path ? SvProcess.Load(path) : null;
-        SvOptions.RefuseUnless(saved is null, call, SvOptions.Specification, "cannot be given with --load, which sets the model");
+        SvProcess? saved = call.Get(SvOptions.Load) is { } path ? call.ReadSaved(path, SvProcess.FromJson) : null;
+        call.RefuseUnless(saved is null, SvOptions.Specification, SavedModels.Settled);
         Model = saved?.Model ?? new SvModel
         {
             Dynamics = SvOptions.Dynamics(call.Get(SvOptions.Model)),
@@ -33,15 +33,15 @@ internal sealed class SvRequest
         };
         CheckCombination();
 
-        double confidence = call.Get(SvOptions.Confidence);
-        Confidence = confidence is > 0 and <= 0.9999 ? confidence : throw new UsageException("--confidence must be above 0 and at most 0.9999.");
+        double confidence = call.Get(SharedOptions.Confidence);
+        Confidence = confidence <= 0.9999 ? confidence : throw new UsageException("--confidence must be at most 0.9999 here.");
         Band = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2];
         Priors = SvOptions.Priors(call);
         PrintsForecast = SvOptions.Forecasting.Any(call.Has);
         Horizon = call.Get(SvOptions.Horizon) ?? (PrintsForecast ? 1 : call.ReportPath is not null && Model.RegressorNames.Count == 0 ? ReportHorizon : 0);
         Forecast = new SvForecastOptions
         {
-            Levels = [.. call.Get(SvOptions.Level).Distinct().Select(level => level is >= 1e-8 and <= 0.5 ? level : throw new UsageException($"--level is a tail probability from 1e-8 to 0.5, such as 0.01, not {level}."))],
+            Levels = [.. call.Get(SharedOptions.Levels).Distinct()],
             Quantiles = Band,
             Paths = call.Get(SvOptions.Paths),
             Seed = call.Seed,
@@ -86,9 +86,9 @@ internal sealed class SvRequest
     private void CheckCombination()
     {
         bool heston = Model.Dynamics == SvDynamics.Heston;
-        SvOptions.RefuseUnless(heston, Call, SvOptions.Heston, "is for --model heston");
-        SvOptions.RefuseUnless(Method == "mcmc", Call, SvOptions.Sampling, "is for --method mcmc");
-        SvOptions.RefuseUnless(UsesParticles, Call, [SvOptions.SaveFilter], "is for --method bootstrap or auxiliary");
+        Call.RefuseUnless(heston, SvOptions.Heston, "is for --model heston");
+        Call.RefuseUnless(Method == "mcmc", SvOptions.Sampling, "is for --method mcmc");
+        Call.RefuseUnless(UsesParticles, [SvOptions.SaveFilter], "is for --method bootstrap or auxiliary");
         if (!UsesParticles && SvOptions.Filtering.FirstOrDefault(Call.Has) is { } unused)
         {
             // A script that compares methods passes the same size to each, so this is not an error.
@@ -102,7 +102,6 @@ internal sealed class SvRequest
             { Given: null } when heston || (Model.Order > 1 && Model.Leverage) =>
                 $"This model is not estimated, so give every parameter with --fix. Missing: {string.Join(", ", Model.ParameterNames.Except(Fixed.Keys))}.",
             _ when heston && Call.Get(SharedOptions.Input) == "prices" && Model.ReturnScale != 100 => "Prices become percent returns, so the return scale must be 100.",
-            _ when Call.Get(SvOptions.Threshold) is < 0 or > 1 => "--resample-threshold must be from 0 to 1.",
             _ => null,
         };
         if (problem is not null)

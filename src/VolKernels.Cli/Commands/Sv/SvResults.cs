@@ -88,8 +88,8 @@ internal static class SvResults
         { "mean", forecast.Mean },
         { "variance", forecast.Variance },
         { "volatility", forecast.Path.Volatility },
-        { "lower", forecast.Path.Quantile(band[0]) },
-        { "upper", forecast.Path.Quantile(band[2]) },
+        { "volatilityLower", forecast.Path.Quantile(band[0]) },
+        { "volatilityUpper", forecast.Path.Quantile(band[2]) },
     };
 
     private static ResultTable RiskTable(SvForecast forecast, double level) => new($"Risk at level {level}")
@@ -111,7 +111,7 @@ internal static class SvResults
         ResultTable table = VarianceTable(forecast, band);
         foreach (double level in forecast.Levels)
         {
-            Arrays(RiskTable(forecast, level)).ToList().ForEach(column => table.Add($"{column.Key}{level}", column.Value));
+            Arrays(RiskTable(forecast, level)).ToList().ForEach(column => table.Add($"{column.Key}.{level}", column.Value));
         }
 
         return table;

@@ -15,7 +15,7 @@ internal static class SvSimulationTable
     public static SvProcess Process(Invocation call, string model)
     {
         IReadOnlyDictionary<string, double> values = call.Fixed;
-        SvOptions.RefuseUnless(model == "heston", call, Symbols, "is for --model heston");
+        call.RefuseUnless(model == "heston", Symbols, "is for --model heston");
         var form = new SvModel
         {
             Dynamics = SvOptions.Dynamics(model),

@@ -6,7 +6,6 @@ namespace VolKernels.Cli.Commands;
 internal sealed class Estimates
 {
     public static readonly Option<string> Errors = Options.Choice("--errors", "The standard errors behind t, p and the intervals.", "robust", "robust", "hessian", "opg");
-    public static readonly Option<double> Confidence = Options.Number("--confidence", "The coverage of the intervals.", 0.95);
     public static readonly Option<Dictionary<string, double>> Test = Options.NamedNumbers("--test", "Wald and likelihood-ratio tests that a parameter has this value. Repeat it for a joint test.");
 
     private static readonly Dictionary<string, CovarianceKind> Kinds = new() { ["hessian"] = CovarianceKind.Hessian, ["opg"] = CovarianceKind.OuterProduct, ["robust"] = CovarianceKind.Robust };
@@ -17,14 +16,10 @@ internal sealed class Estimates
 
     public Estimates(Invocation call)
     {
-        (_call, _errors, _confidence) = (call, call.Get(Errors), call.Get(Confidence));
-        if (_confidence is not (> 0 and < 1))
-        {
-            throw new UsageException($"--confidence must be above 0 and below 1, such as 0.95, not {_confidence}.");
-        }
+        (_call, _errors, _confidence) = (call, call.Get(Errors), call.Get(SharedOptions.Confidence));
     }
 
-    public static IEnumerable<Symbol> Symbols => [Errors, Confidence, Test];
+    public static IEnumerable<Symbol> Symbols => [Errors, SharedOptions.Confidence, Test];
 
     public Result Describe(SeriesFit fitted)
     {

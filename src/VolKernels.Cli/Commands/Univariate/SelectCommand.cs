@@ -99,7 +99,7 @@ internal sealed class SelectCommand : ICommand
         {
             { "rank", i + 1 }, { "model", SeriesFit.Describe(place.Fit.Model) }, { "status", place.Fit.Status }, { "logLikelihood", place.Fit.LogLikelihood },
             { "estimatedParameters", place.Fit.EstimatedParameterCount }, { "aic", place.Fit.Aic }, { "bic", place.Fit.Bic }, { "hq", place.Fit.Hq },
-            { "difference", place.Difference }, { "weight", place.Weight }, { "activeConstraints", place.Fit.ActiveConstraints }, { "warning", place.Fit.Warning },
+            { "difference", place.Difference }, { "weight", place.Weight }, { "activeConstraints", place.Fit.ActiveConstraints }, { "warnings", SeriesFit.Warnings(place.Fit) },
             { "parameters", place.Fit.Parameters },
         })];
         Result[] failed = [.. failures.Select(failure => new Result

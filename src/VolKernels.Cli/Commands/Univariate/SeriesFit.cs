@@ -31,8 +31,11 @@ internal sealed partial record SeriesFit(Series Series, FitResult Fit)
         { "model", Describe(Fit.Model) },
         { "activeConstraints", Fit.ActiveConstraints },
         { "failureReason", FailureReason },
-        { "warning", Fit.Warning },
+        { "warnings", Warnings(Fit) },
     };
+
+    /// <summary>A list, as in every result, to which a command may add its own.</summary>
+    public static List<string> Warnings(FitResult fit) => fit.Warning is null ? [] : [fit.Warning];
 
     /// <summary>Two lines for a person: what was fitted to what, and how it ended.</summary>
     public string Headline() => $"{Series.Name}: {Fit.Model}; {Spelling.Count(Fit.Observations, "return")}\n" + Fit.Status switch
