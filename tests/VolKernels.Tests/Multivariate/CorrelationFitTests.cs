@@ -28,6 +28,9 @@ public class CorrelationFitTests
         CorrelationFit fit = FitLikePeer(3, [.. TestData.Columns(TestData.External("dji30.csv")).Values]);
         HasPeerCorrelations(3, fit, 0.005);
         Assert.InRange(fit.Passes, 1, 18);
+
+        // From a separate scalar program. rmgarch's is 894 lower, for the reason in docs/correlation.md.
+        Check.Absolute(-293488.70, fit.LogLikelihood, 0.05);
     }
 
     [Theory]
