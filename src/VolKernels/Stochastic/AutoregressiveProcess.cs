@@ -15,10 +15,13 @@ internal sealed class AutoregressiveProcess : LatentProcess
     {
         _phi = values.Slice(layout.Memory, layout.Order).ToArray();
         (_mu, _sigma) = (values[layout.Mu], values[layout.Sigma]);
-        _constant = _mu * (1 - _phi.Aggregate((sum, phi) => sum + phi));
+        Persistence = _phi.Aggregate((sum, phi) => sum + phi);
+        _constant = _mu * (1 - Persistence);
     }
 
     public override int Dimension => _phi.Length;
+
+    public override double Persistence { get; }
 
     private GaussianState Stationary => field ??= new GaussianState([.. _phi.Select(_ => _mu)], Autoregression.StationaryCovariance(_phi, _sigma)!);
 

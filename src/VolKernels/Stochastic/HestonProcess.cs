@@ -32,6 +32,8 @@ internal sealed class HestonProcess : LatentProcess
 
     public override int Dimension => 2;
 
+    public override double Persistence => _decay;
+
     /// <summary>The drift of one step, in the units of the returns.</summary>
     public double Drift { get; }
 

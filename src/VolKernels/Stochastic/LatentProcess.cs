@@ -14,6 +14,9 @@ internal abstract class LatentProcess(ReturnLaw law, double rho)
 
     public abstract int Dimension { get; }
 
+    /// <summary>The share of a change in the variance's level that is left a period later, taking all lags as one.</summary>
+    public abstract double Persistence { get; }
+
     /// <summary>Draws the states of the first observation.</summary>
     public abstract void Start(Span<Lanes> state, int stride, int count, ref RandomStream random);
 

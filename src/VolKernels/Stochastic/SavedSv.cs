@@ -35,7 +35,7 @@ internal sealed record SavedParticleFilter(SavedSvProcess Process, SavedCloud Cl
 
 internal sealed record SavedCloud(
     bool Auxiliary, int Particles, double ResamplingThreshold, ulong Seed, long Steps, double? LastResidual, double LogLikelihood, long Collapses, long? FirstCollapse,
-    long? LastCollapse, SavedGenealogy Genealogy, double[] States, double[] LogWeights);
+    long? LastCollapse, SavedGenealogy Genealogy, double[] States, double[] LogWeights, double QuietPull = 0);
 
 internal sealed record SavedGenealogy(double Variance, long Since, int[] Ends);
 

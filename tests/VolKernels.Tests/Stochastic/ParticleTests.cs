@@ -71,6 +71,33 @@ public class ParticleTests
     }
 
     [Theory]
+    [InlineData(0.984, 0.146, 40, 0)]
+    [InlineData(0.984, 0.146, 40, 0.02)]
+    [InlineData(0.93, 0.4, 25, 0)]
+    [InlineData(0.99, 0.08, 50, 0)]
+    public void No_seed_misses_a_quiet_run_that_is_out_of_reach(double phi, double sigma, int length, double value)
+    {
+        SvProcess process = Process(("mu", -0.57), ("phi", phi), ("sigma", sigma));
+        double[] returns = [.. Nyse[80..120], .. Enumerable.Repeat(value, length)];
+        for (ulong seed = 0; seed < 20; seed++)
+        {
+            ParticleResult result = process.Filter(returns, new() { Method = (ParticleMethod)(seed % 2), Seed = seed, Quantiles = [], MaxThreads = 1 });
+            Assert.InRange(Assert.Single(result.Collapses), 50, returns.Length);
+            Assert.True(double.IsNaN(result.LogLikelihoodError));
+        }
+    }
+
+    [Fact]
+    public void A_filter_saved_within_a_run_of_zeros_reports_the_same_day()
+    {
+        double[] returns = [.. Nyse[80..120], .. new double[15], double.NaN, .. new double[15]];
+        ParticleFilter live = ParticleFilter.FromJson(Plain.Filter(returns.AsSpan(0, 54)).CreateFilter().ToJson());
+        Array.ForEach(returns[54..], y => live.Update(y));
+        Assert.Equal(Plain.Filter(returns).Collapses[0], live.FirstCollapse);
+        Assert.InRange(live.FirstCollapse!.Value, 60, 68);
+    }
+
+    [Theory]
     [MemberData(nameof(Methods))]
     public void Means_and_quantiles_follow_the_grid_through_zeros_and_gaps(ParticleMethod method)
     {

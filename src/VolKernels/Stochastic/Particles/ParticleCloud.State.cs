@@ -13,6 +13,7 @@ internal sealed partial class ParticleCloud
         Guard.InRange(saved.Collapses, 0, saved.Steps);
         Guard.InRange(saved.LastResidual ?? 0, -1e60, 1e60);
         Guard.Finite(saved.LogLikelihood);
+        Guard.InRange(saved.QuietPull, 0, double.MaxValue);
         Array.ForEach(saved.LogWeights, logWeight => Guard.InRange(logWeight, -1e300, 1e300));
         var options = new ParticleOptions
         {
@@ -38,13 +39,14 @@ internal sealed partial class ParticleCloud
 
         saved.LogWeights.CopyTo(cloud._current.LogWeights.Doubles);
         cloud._genealogy.Restore(saved.Genealogy);
+        cloud._quietRun.Pull = saved.QuietPull;
         cloud.Reweigh();
         return cloud;
     }
 
     public SavedCloud Save() => new(
         _auxiliary, Count, _threshold, _seed, Steps, double.IsNaN(LastResidual) ? null : LastResidual, LogLikelihood, Collapses, FirstCollapse, LastCollapse,
-        _genealogy.Save(), Rows(), _current.LogWeights.Doubles[..Count].ToArray());
+        _genealogy.Save(), Rows(), _current.LogWeights.Doubles[..Count].ToArray(), _quietRun.Pull);
 
     public DiscreteState ToLaw() => new(Rows(), [.. Enumerable.Range(0, Count).Select(i => Weights.Values.Doubles[i] * Weights.Scale(i / ParticleWeights.ChunkSize))]);
 

@@ -23,6 +23,7 @@ internal sealed partial class ParticleCloud : IChunkJob
     private readonly double _threshold;
     private readonly int _vectors;
     private readonly Genealogy _genealogy;
+    private readonly QuietRun _quietRun;
     private readonly ParticleWeights _choice;
     private Generation _current;
     private Generation _parents;
@@ -45,7 +46,7 @@ internal sealed partial class ParticleCloud : IChunkJob
         (_latent, _seed, _threshold, Count, _vectors) = (latent, options.Seed, options.ResamplingThreshold, options.Particles, Blocks(options.Particles));
         (_current, _parents, _genealogy) = (new Generation(Count, latent.Dimension), new Generation(Count, latent.Dimension), new Genealogy(Count));
         (_auxiliary, _choice) = (options.Method == ParticleMethod.Auxiliary, new ParticleWeights(Count));
-        (Steps, LastResidual) = (steps, lastResidual);
+        (Steps, LastResidual, _quietRun) = (steps, lastResidual, new QuietRun(Count, latent.Persistence));
         var random = new RandomStream(_seed, ulong.MaxValue);
         if (start is null)
         {
@@ -123,6 +124,7 @@ internal sealed partial class ParticleCloud : IChunkJob
     {
         (_residual, _shift, _centre, _spread) = (residual, -Weights.LogTotal, Weights.MeanLogVariance, Math.Max(Spread, 1e-3));
         bool observed = !double.IsNaN(residual), fewParents = false, dwindled = false;
+        bool outOfReach = _quietRun.Add(residual, Weights.MeanVariance, _spread);
         if (_auxiliary && observed && Steps > 0)
         {
             RunAll(Pass.LookAhead);
@@ -148,8 +150,8 @@ internal sealed partial class ParticleCloud : IChunkJob
         if (observed)
         {
             LogLikelihood += Weights.LogTotal - (_resampling ? Elementary.Log(Count) : 0);
-            // The families also dwindle in the wake of a sudden collapse, which is not another one.
-            if (Weights.EffectiveSize < CollapseSize || (dwindled && !(Steps - LastCollapse < Genealogy.BriefStretch)) || (fewParents && _resampling && EffectiveParents() < 2 * CollapseSize))
+            // The slow signs also show in the wake of a collapse, which is not another one.
+            if (Weights.EffectiveSize < CollapseSize || ((dwindled || outOfReach) && !(Steps - LastCollapse < Genealogy.BriefStretch)) || (fewParents && _resampling && EffectiveParents() < 2 * CollapseSize))
             {
                 Collapses++;
                 (FirstCollapse, LastCollapse) = (FirstCollapse ?? Steps, Steps);

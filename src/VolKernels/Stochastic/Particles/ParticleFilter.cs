@@ -38,7 +38,7 @@ public sealed class ParticleFilter
     /// <summary>The Monte Carlo standard error of <see cref="LogLikelihood"/>; NaN after a collapse, when it cannot be known.</summary>
     public double LogLikelihoodError => _cloud.LogLikelihoodError;
 
-    /// <summary>The returns at which only a handful of particles, or of their ancestors, held all the weight. Volatility is unreliable for a while after each.</summary>
+    /// <summary>The returns at which only a handful of particles, or of their ancestors, held all the weight, or a run of zeros outran them. Volatility is unreliable for a while after each.</summary>
     public long CollapseCount => _cloud.Collapses;
 
     /// <summary>The period of the first collapse, counted from 0, or null.</summary>

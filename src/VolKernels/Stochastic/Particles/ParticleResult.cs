@@ -59,7 +59,7 @@ public sealed class ParticleResult
     /// <summary>The Monte Carlo standard error of <see cref="LogLikelihood"/>; NaN after a collapse, when it cannot be known.</summary>
     public double LogLikelihoodError => _cloud.LogLikelihoodError;
 
-    /// <summary>The indices of the returns at which only a handful of particles, or of their ancestors, held all the weight.</summary>
+    /// <summary>The indices of the returns at which only a handful of particles, or of their ancestors, held all the weight, or a run of zeros outran them.</summary>
     public IReadOnlyList<int> Collapses { get; }
 
     /// <summary>The variance at each time, given the returns up to and including it.</summary>
