@@ -91,6 +91,14 @@ public class MeasureCommandTests
     }
 
     [Fact]
+    public void A_stray_symbol_that_empties_a_covariance_is_named()
+    {
+        const string Ticks = "time,symbol,price\n2024-03-07 10:00,A,10\n2024-03-07 10:00,B,20\n2024-03-07 11:00,A,11\n2024-03-07 11:00,B,21\n2024-03-07 12:00,A,10\n2024-03-07 12:00,B,22\n";
+        Assert.Equal("", Tool.Pipe(Ticks, "realized", "-", "--covariance", "--input", "prices").AssertSucceeded().Error);
+        Assert.Contains("The rarest is 'a', with 1 tick from line 8", Tool.Pipe(Ticks + "2024-03-07 12:30,a,10\n", "realized", "-", "--covariance").AssertSucceeded().Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Har_prints_the_fit_of_the_library()
     {
         JsonElement result = Tool.Run("realized", Bars, "--har", "logs", "--periods", "1,10", "--lags", "3", "--horizon", "4", "--format", "json").Results[0];

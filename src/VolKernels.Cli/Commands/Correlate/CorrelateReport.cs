@@ -69,7 +69,7 @@ internal static class CorrelateReport
         CorrelateRun run = results.Run;
         PortfolioRisk risk = results.Risks[0];
         int largest = Enumerable.Range(0, run.Names.Count).MaxBy(i => risk.VolatilityContributions[i]);
-        yield return $"{run.Names[largest]} contributes the most risk, {100 * risk.VolatilityContributions[largest] / risk.Volatility:F0}% of the portfolio's volatility.";
+        yield return $"{run.Names[largest]} contributes the most risk, {100 * risk.VolatilityContributions[largest] / risk.Volatility:0.#}% of the portfolio's volatility.";
         if (average is not null && average.Max() - average.Min() > 0.005)
         {
             yield return $"The average correlation was {average[^1]:F2} on the last day, and has ranged from {average.Min():F2} to {average.Max():F2}.";

@@ -32,6 +32,7 @@ internal static class RealizedPairs
             ?? throw new UsageException($"{ticks.Name} has no symbol {Spelling.Quote(market)}. Its symbols are {Spelling.List(assets.Select(asset => asset.Name))}.");
         Trades[][] groups = index is null ? [assets] : [.. assets.Where(asset => asset != index).Select(asset => new[] { asset, index })];
         IReadOnlyList<RealizedCovariance>[] days = Array.ConvertAll(groups, group => Daily(call, ticks, group, session, interval));
+        WarnOfThinDays(call, groups, days);
         return days.All(list => list.Count == 0) ? throw SessionOptions.NothingInSession(call, ticks) : new(
             $"Covariances of log returns between refresh times at least {SessionOptions.Text(interval)} apart",
             ["symbol", "against", "date", "returns", "variance", "covariance", "correlation", "beta"],
@@ -41,6 +42,18 @@ internal static class RealizedPairs
             from j in Enumerable.Range(0, day.AssetCount)
             where i != j
             select new object?[] { pair.First[i].Name, pair.First[j].Name, day.Date, day.ReturnCount, day.Covariance(i, i), day.Covariance(i, j), day.Correlation(i, j), day.Beta(i, j) });
+    }
+
+    // One stray symbol, such as a misspelt one, is enough to leave all the others without a refresh time.
+    private static void WarnOfThinDays(Invocation call, Trades[][] groups, IReadOnlyList<RealizedCovariance>[] days)
+    {
+        (Trades[] Group, RealizedCovariance Day)[] thin = [.. groups.Zip(days).SelectMany(pair => pair.Second.Where(day => day.ReturnCount < 2).Select(day => (pair.First, day)))];
+        if (thin is [var (group, first), ..])
+        {
+            Trades rarest = group.MinBy(asset => asset.Ticks.Count)!;
+            call.Warn($"the symbols share fewer than two returns on {Spelling.Count(thin.DistinctBy(each => each.Day.Date).Count(), "day")}, first on {ValueText.Exact(first.Date)}. "
+                + $"The rarest is {Spelling.Quote(rarest.Name)}, with {Spelling.Count(rarest.Ticks.Count, "tick")} from line {rarest.Ticks[0].Line}. Choose the symbols with --symbol.");
+        }
     }
 
     private static Trades[] Read(Invocation call, TickReader ticks, string[] chosen)

@@ -26,7 +26,7 @@ internal sealed class ReportUnits
 
     public string TimeAxis => X.AreDates ? "" : "Observation";
 
-    public static string Percent(double share) => $"{100 * share:0.####}%";
+    public static string Percent(double share) => $"{100 * share:0.######}%";
 
     /// <summary>A return or a volatility, to three digits.</summary>
     public string Size(double value) => value.ToString(Math.Abs(value) switch { >= 100 => "#,0", >= 10 => "F1", >= 0.1 => "F2", _ => "g3" }, System.Globalization.CultureInfo.InvariantCulture) + (IsPercent ? "%" : "");

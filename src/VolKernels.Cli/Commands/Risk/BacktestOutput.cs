@@ -63,7 +63,7 @@ internal static class BacktestOutput
         ["test", "statistic", "p-value", "at 5%"],
         Tests(statistics).Select(row => new object?[]
         {
-            row.Name, row.Test.Statistic, row.Test.PValue, row.Test.DegreesOfFreedom == 0 ? "too few breaches to test" : row.Test.PValue < Significance ? $"fails: {row.Failure}" : "passes",
+            row.Name, row.Test.Statistic, TestOutput.Rounded(row.Test.PValue), row.Test.DegreesOfFreedom == 0 ? "too few breaches to test" : row.Test.PValue < Significance ? $"fails: {row.Failure}" : "passes",
         }));
 
     public static ResultTable ComparisonTable(SeriesBacktest run, BacktestComparison comparison) => new(
@@ -71,7 +71,7 @@ internal static class BacktestOutput
         ["loss", "model", "rival", "Diebold-Mariano", "p-value", "better at 5%"],
         new (string Name, LossComparison Loss)[] { ("QLIKE", comparison.Qlike), ("MSE", comparison.Mse), ("Quantile", comparison.Quantile!) }.Where(row => row.Loss is not null).Select(row => new object?[]
         {
-            row.Name, row.Loss.MeanLoss, row.Loss.RivalMeanLoss, row.Loss.DieboldMariano.Statistic, row.Loss.DieboldMariano.PValue, Winner(row.Loss),
+            row.Name, row.Loss.MeanLoss, row.Loss.RivalMeanLoss, row.Loss.DieboldMariano.Statistic, TestOutput.Rounded(row.Loss.DieboldMariano.PValue), Winner(row.Loss),
         }));
 
     public static string Winner(LossComparison loss) => loss.DieboldMariano.PValue >= Significance ? "neither" : loss.DieboldMariano.Statistic < 0 ? "model" : "rival";

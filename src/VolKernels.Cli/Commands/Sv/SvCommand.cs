@@ -54,9 +54,11 @@ internal sealed class SvCommand : ICommand
         Result[] results = [.. outcomes.Select(outcome => outcome.Result)];
         foreach (Result result in results)
         {
-            foreach (string message in ((IEnumerable<string?>)result["warnings"]!).Append((string?)result["failureReason"]).OfType<string>())
+            string name = Spelling.Quote((string)result["series"]!);
+            ((IEnumerable<string>)result["warnings"]!).ToList().ForEach(warning => call.Warn($"{name}: {warning}"));
+            if (result["failureReason"] is string reason)
             {
-                call.Warn($"{result["series"]}: {message}");
+                call.Warn($"the fit of {name} failed. {reason}");
             }
         }
 
