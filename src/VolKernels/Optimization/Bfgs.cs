@@ -54,7 +54,7 @@ internal sealed class Bfgs
         {
             x.CopyTo(_search.Point);
             _search.Mobility.AsSpan().Fill(1);
-            if (!_search.Evaluate(problem))
+            if (!_search.Evaluate(problem, isStart: true))
             {
                 return new BfgsResult(BfgsStatus.BadStart, double.PositiveInfinity, 0, _search.Evaluations);
             }

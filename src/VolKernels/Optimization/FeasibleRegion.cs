@@ -45,8 +45,18 @@ internal sealed class FeasibleRegion(int dimension, int constraints)
     /// Moves x into the region by Newton steps on the worst constraint, each variable in proportion to its
     /// <paramref name="mobility"/>. A step along a curved constraint needs this second-order correction.
     /// </summary>
+    [MethodImpl(Hot.Inline)]
+    public bool Restore(IProblem problem, Span<double> x, ReadOnlySpan<double> mobility) => Approach(problem, x, mobility, 1);
+
+    /// <summary>
+    /// The same for a start, which may lie far outside. Steps onto one constraint after another only creep towards the
+    /// corner where they meet; steps of twice the length reflect the point, and end inside (Motzkin and Schoenberg).
+    /// </summary>
+    [MethodImpl(Hot.Inline)]
+    public bool Enter(IProblem problem, Span<double> x, ReadOnlySpan<double> mobility) => Approach(problem, x, mobility, 1) || Approach(problem, x, mobility, 2);
+
     [MethodImpl(Hot.Loop)]
-    public bool Restore(IProblem problem, Span<double> x, ReadOnlySpan<double> mobility)
+    private bool Approach(IProblem problem, Span<double> x, ReadOnlySpan<double> mobility, double reach)
     {
         for (int attempt = 0; attempt < MaxCorrections; attempt++)
         {
@@ -73,7 +83,7 @@ internal sealed class FeasibleRegion(int dimension, int constraints)
             }
 
             // A variable on a bound stays there, unless nothing else can move.
-            if (!Correct(worst, x, mobility, leaveBounds: false) && !Correct(worst, x, mobility, leaveBounds: true))
+            if (!Correct(worst, x, mobility, reach, leaveBounds: false) && !Correct(worst, x, mobility, reach, leaveBounds: true))
             {
                 return false;
             }
@@ -83,7 +93,7 @@ internal sealed class FeasibleRegion(int dimension, int constraints)
     }
 
     [MethodImpl(Hot.Loop)]
-    private bool Correct(int constraint, Span<double> x, ReadOnlySpan<double> mobility, bool leaveBounds)
+    private bool Correct(int constraint, Span<double> x, ReadOnlySpan<double> mobility, double reach, bool leaveBounds)
     {
         Span<double> normal = Row(constraint);
         Span<double> move = stackalloc double[x.Length];
@@ -99,7 +109,7 @@ internal sealed class FeasibleRegion(int dimension, int constraints)
             return false;
         }
 
-        Dense.AddScaled(-(Values[constraint] + Margin) / slope, move, x);
+        Dense.AddScaled(-reach * (Values[constraint] + Margin) / slope, move, x);
         return true;
     }
 }

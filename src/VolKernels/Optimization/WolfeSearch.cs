@@ -83,11 +83,11 @@ internal sealed class WolfeSearch(FeasibleRegion region, QuadraticStep step, int
         return Evaluate(problem);
     }
 
-    /// <summary>Makes <see cref="Point"/> feasible and evaluates it.</summary>
+    /// <summary>Makes <see cref="Point"/> feasible, with more persistence if it is a start, and evaluates it.</summary>
     [MethodImpl(Hot.Loop)]
-    public bool Evaluate(IProblem problem)
+    public bool Evaluate(IProblem problem, bool isStart = false)
     {
-        if (!region.Restore(problem, Point, Mobility))
+        if (!(isStart ? region.Enter(problem, Point, Mobility) : region.Restore(problem, Point, Mobility)))
         {
             return false;
         }

@@ -22,6 +22,30 @@ public class FitOptionTests
         }
     }
 
+    [Theory]
+    [InlineData("cgarch")]
+    [InlineData("acgarch")]
+    public void A_fixed_value_that_leaves_only_a_corner_of_the_domain_is_accepted(string name)
+    {
+        FitResult fit = new VolatilityModel(VarianceModel.FromName(name)).Fit(Returns, Fix(("beta1", 0.999)));
+        Assert.NotEqual(FitStatus.Failed, fit.Status);
+        Assert.InRange(fit.Parameters["rho"], 0.999 + fit.Parameters["alpha1"] - 1e-12, FitOptions.DefaultMaxPersistence);
+    }
+
+    [Theory]
+    [InlineData(-9)]
+    [InlineData(-25)]
+    public void A_fixed_EGARCH_omega_far_from_the_usual_starts_fits_no_worse_than_a_point_that_has_it(double omega)
+    {
+        var model = new VolatilityModel(VarianceModel.Egarch(1, 1), mean: MeanModel.Zero);
+        double[] tiny = [.. Returns.Take(250).Select(value => value * 1e-6)];
+        double beta = 1 - (omega / Math.Log(tiny.Average(value => value * value)));
+        FitResult constant = model.Fit(tiny, Fix(("omega", omega), ("alpha1", 0), ("gamma1", 0), ("beta1", beta)));
+        FitResult fit = model.Fit(tiny, Fix(("omega", omega)));
+        Assert.NotEqual(FitStatus.Failed, fit.Status);
+        Assert.True(fit.LogLikelihood > constant.LogLikelihood);
+    }
+
     [Fact]
     public void With_every_parameter_fixed_the_model_is_only_evaluated()
     {

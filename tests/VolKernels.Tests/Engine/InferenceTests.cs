@@ -49,6 +49,24 @@ public class InferenceTests
     }
 
     [Theory]
+    [InlineData("skew-ged", InMean.None, 1.1)]
+    [InlineData("skew-ged", InMean.None, 1.3)]
+    [InlineData("ged", InMean.Volatility, 1.1)]
+    public void Where_every_parameter_moves_the_kinks_the_Hessian_agrees_with_the_scores(string distribution, InMean inMean, double nu)
+    {
+        // Under the true model both estimate the same information.
+        var model = new VolatilityModel(VarianceModel.Garch(1, 1), Distribution.FromName(distribution), MeanModel.Constant.WithInMean(inMean));
+        var values = new Dictionary<string, double> { ["mu"] = 0.05, ["inmean"] = 0.1, ["omega"] = 0.05, ["alpha1"] = 0.1, ["beta1"] = 0.85, ["nu"] = nu, ["xi"] = 0.9 };
+        ModelState truth = ModelState.Stationary(model, model.ParameterNames.ToDictionary(name => name, name => values[name]));
+        for (ulong seed = 1; seed <= 8; seed++)
+        {
+            FitResult fit = model.Fit(truth.Simulate(2000, new() { Seed = seed, BurnIn = 500 }).Returns());
+            Assert.All(model.ParameterNames, name =>
+                Assert.InRange(fit.StandardErrors(CovarianceKind.Hessian)[name] / fit.StandardErrors(CovarianceKind.OuterProduct)[name], 0.6, 1 / 0.6));
+        }
+    }
+
+    [Theory]
     [InlineData("egarch", "t")]
     [InlineData("zarch", "ged")]
     public void Across_kinks_the_Hessian_error_of_mu_matches_the_profile_likelihood(string name, string distribution)

@@ -99,6 +99,12 @@ internal sealed class GeneralEstimator : IEstimator
             }
         }
 
+        // In a recursion in logs, a fixed omega puts the variance orders of magnitude off at all but one persistence.
+        if (!Model.Variance.StateIsPositive && _problem.Space.Roles.IsFixed(Model.VarianceOffset))
+        {
+            Try(_starts.AtFixedLogIntercept());
+        }
+
         foreach (double root in Model.Mean is { ArOrder: > 0, MaOrder: > 0 } ? StartingPoints.CancellingRoots : [])
         {
             Try(_starts.WithCancellingRoot(_parameters, root));
@@ -199,7 +205,7 @@ internal sealed class GeneralEstimator : IEstimator
         FeasibleRegion region = _search.Optimizer.Region;
         Span<double> mobility = stackalloc double[_x.Length];
         mobility.Fill(1);
-        if (_x.Length < Model.Count && !region.Restore(_problem, _x, mobility))
+        if (_x.Length < Model.Count && !region.Enter(_problem, _x, mobility))
         {
             int broken = Array.FindIndex(region.Values, value => !(value <= 0));
             string limit = ModelConstraints.Names(Model).ElementAtOrDefault(broken) ?? $"{Model.Names[Math.Max(_problem.Space.Roles.Implied, 0)]} at its lower bound";

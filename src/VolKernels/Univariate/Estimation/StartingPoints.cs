@@ -19,7 +19,7 @@ internal sealed class StartingPoints(ModelStructure model, SearchSpace space)
     public static ReadOnlySpan<double> CancellingRoots => [0.75, -0.75, 0.97, -0.97];
 
     /// <summary>A variance like the given GARCH(1,1), with the given parameters of the mean or else those of least squares.</summary>
-    public ReadOnlySpan<double> FromShape(in StartShape shape, ReadOnlySpan<double> mean)
+    public ReadOnlySpan<double> FromShape(scoped in StartShape shape, ReadOnlySpan<double> mean)
     {
         _start.AsSpan().Clear();
         space.WriteMeanStart(_start);
@@ -28,6 +28,14 @@ internal sealed class StartingPoints(ModelStructure model, SearchSpace space)
         model.Variance.Start(shape, _start.AsSpan(model.VarianceRange));
         WriteLaw(normal: false);
         return _start;
+    }
+
+    /// <summary>For a recursion in logs whose omega is fixed: little news, and the persistence that gives the sample's variance.</summary>
+    public ReadOnlySpan<double> AtFixedLogIntercept()
+    {
+        const double News = 0.02;
+        double persistence = 1 - (space.Roles.Fixed[model.VarianceOffset] / (2 * Elementary.Log(space.Deviation)));
+        return FromShape(new StartShape(News, Math.Clamp(persistence, -0.99, 1) - News), []);
     }
 
     /// <summary>A nested model's estimates, whose parameters have the given positions here: the very same model if <paramref name="exact"/>.</summary>

@@ -1,3 +1,5 @@
+using VolKernels.Kernels;
+
 namespace VolKernels.Inference;
 
 /// <summary>
@@ -6,8 +8,8 @@ namespace VolKernels.Inference;
 /// </summary>
 internal sealed class Covariances
 {
-    // A direction whose curvature is this small a share of its own is not identified.
-    private const double Singular = 1e-11;
+    /// <summary>A direction whose curvature is this small a share of its own is not identified.</summary>
+    public const double Singular = 1e-11;
 
     private readonly ParameterCovariance[] _kinds;
 
@@ -20,9 +22,10 @@ internal sealed class Covariances
         {
             using var point = new FittedPoint(fit);
             int n = point.X.Length;
-            double[] outerProduct = point.OuterProduct(), curvature = point.Hessian(outerProduct);
-            double[] directions = FreeDirections(fit, point, outerProduct, constrained);
-            int m = directions.Length / n;
+            double[] outerProduct = point.OuterProduct(), free = FreeDirections(fit, point, outerProduct, constrained);
+            int m = free.Length / n;
+            (double[] directions, double[] curvature) = (NeedsWideSteps(fit) ? WideCurvature.Of(point, free, outerProduct) : null)
+                ?? (free, Dense.Sandwich(free, point.Hessian(outerProduct), m, n));
             double[] toParameters = new double[k * m];
             for (int i = 0; i < toParameters.Length; i++)
             {
@@ -31,7 +34,7 @@ internal sealed class Covariances
             }
 
             double[] filling = Dense.Sandwich(directions, outerProduct, m, n);
-            double[]? bread = Cholesky.Invert(Dense.Sandwich(directions, curvature, m, n), m, Singular);
+            double[]? bread = Cholesky.Invert(curvature, m, Singular);
             double[]? ToParameters(double[]? covariance) => covariance is null ? null : Dense.Sandwich(toParameters, covariance, k, m);
             hessian = ToParameters(bread);
             outer = ToParameters(Cholesky.Invert(filling, m, Singular));
@@ -43,6 +46,17 @@ internal sealed class Covariances
     }
 
     public ParameterCovariance this[CovarianceKind kind] => Enum.IsDefined(kind) ? _kinds[(int)kind] : throw Guard.Error(nameof(kind), $"{kind} is not a kind of covariance.");
+
+    /// <summary>
+    /// Every parameter moves the kinks under an in-mean term, and under the skewed GED, whose peak is not at a zero residual.
+    /// Jumps would spoil differences of the value, while the gradient does not see them.
+    /// </summary>
+    private static bool NeedsWideSteps(FitResult fit) => fit.Model.Structure.RoughnessAt(fit.Parameters.AsSpan()) switch
+    {
+        Roughness.Cusped => true,
+        Roughness.Kinked => fit.Model.Structure.HasInMean || fit.Model.Distribution == Distribution.SkewGed,
+        _ => false,
+    };
 
     /// <summary>A basis, one row each, of the directions that keep every active constraint active and that the data say anything about.</summary>
     private static double[] FreeDirections(FitResult fit, FittedPoint point, double[] outerProduct, bool[] constrained)
