@@ -47,6 +47,40 @@ public class FitOptionTests
     }
 
     [Fact]
+    public void The_fixed_coefficients_of_an_IGARCH_need_not_suit_a_lower_order()
+    {
+        FitResult fit = new VolatilityModel(VarianceModel.Igarch(1, 2)).Fit(Returns, Fix(("alpha1", 0.2), ("beta1", 0.5)));
+        Assert.Equal(FitStatus.Converged, fit.Status);
+        Check.Absolute(0.3, fit.Parameters["beta2"], 1e-15);
+    }
+
+    [Fact]
+    public void An_EGARCH_maximum_that_amplifies_its_start_comes_with_a_warning()
+    {
+        var model = new VolatilityModel(VarianceModel.Egarch(1, 1));
+        int unstable = 0;
+        foreach (double[] window in Returns.Chunk(60).Take(25))
+        {
+            FitResult fit = model.Fit(window);
+            (double alpha, double gamma, double beta) = (fit.Parameters["alpha1"], fit.Parameters["gamma1"], fit.Parameters["beta1"]);
+            bool amplifies = fit.StandardizedResiduals.ToArray().Sum(z => Math.Log(Math.Abs(beta - (((alpha * Math.Abs(z)) + (gamma * z)) / 2)))) > 0;
+            Assert.Equal(amplifies, fit.Warning?.Contains("amplifies", StringComparison.Ordinal) == true);
+            unstable += amplifies ? 1 : 0;
+        }
+
+        Assert.InRange(unstable, 1, 24);
+    }
+
+    [Fact]
+    public void Where_EGARCH_swings_without_a_maximum_beta_is_kept_positive()
+    {
+        var model = new VolatilityModel(VarianceModel.Egarch(1, 1), mean: MeanModel.Zero);
+        FitResult[] fits = [.. Returns.Chunk(40).Take(25).Select(window => model.Fit(window))];
+        Assert.All(fits, fit => Assert.NotEqual(FitStatus.Failed, fit.Status));
+        Assert.Contains(fits, fit => fit.Warning?.StartsWith("alpha and beta", StringComparison.Ordinal) == true && fit.Parameters["beta1"] >= 0);
+    }
+
+    [Fact]
     public void With_every_parameter_fixed_the_model_is_only_evaluated()
     {
         FitResult fit = new VolatilityModel(VarianceModel.Ewma(), mean: MeanModel.Zero).Fit([1, -2, 3], Fix(("lambda", 0.94)));

@@ -15,6 +15,8 @@ internal sealed class EgarchModel(int p, int q) : LeverageModel("egarch", p, q)
 
     internal override Range DestabilizingParameters => Alphas;
 
+    internal override Range OscillatingParameters => Betas;
+
     internal override double OmegaFloor => double.NegativeInfinity;
 
     internal override StateForm Form => StateForm.Logarithm;

@@ -57,6 +57,9 @@ public abstract partial class VarianceModel
     /// <summary>The parameters whose negative values can make the recursion amplify its start instead of forgetting it.</summary>
     internal virtual Range DestabilizingParameters => ..0;
 
+    /// <summary>The parameters that, below 0, can make the recursion swing ever wider.</summary>
+    internal virtual Range OscillatingParameters => default;
+
     /// <summary>The lowest omega, as a fraction of the sample variance.</summary>
     internal virtual double OmegaFloor => 1e-8;
 

@@ -53,7 +53,7 @@ internal sealed class EstimationPlan
         {
             cancellationToken.ThrowIfCancellationRequested();
             top.Climb(warmStart);
-            if (top.Finish() is { Status: not FitStatus.Failed, Warning: null } summary)
+            if (top.Finish() is { Status: not FitStatus.Failed, Warning: null or EgarchStability.Warning } summary)
             {
                 return summary with { Iterations = top.Work.Iterations, Passes = top.Work.Passes };
             }

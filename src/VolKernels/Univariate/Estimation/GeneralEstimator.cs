@@ -139,6 +139,14 @@ internal sealed class GeneralEstimator : IEstimator
             atZeroResidual = Polish();
         }
 
+        if (Unsettled() && Model.Variance.GarchOrder > 0)
+        {
+            warning = "alpha and beta were kept at or above 0: below that the recursion is unstable on these data, and the likelihood rises without a maximum.";
+            _problem.Space.KeepsFromOscillating = true;
+            SearchStableRegion();
+            atZeroResidual = Polish();
+        }
+
         WriteParameters();
         if (_search.Status == BfgsStatus.BadStart)
         {
@@ -147,6 +155,11 @@ internal sealed class GeneralEstimator : IEstimator
         }
 
         string? failure = atZeroResidual ? null : _search.FailureReason;
+        if (failure is null && _x.Length > 0 && EgarchStability.AmplifiesItsStart(_problem.Likelihood, _parameters))
+        {
+            warning = warning is null ? EgarchStability.Warning : _problem.Space.KeepsStable ? EgarchStability.WarningWhenKeptPositive : EgarchStability.WarningAfterFallBack;
+        }
+
         return new FitSummary(Model, LogLikelihood, FindActive() with { AtZeroResidual = atZeroResidual }, failure) { Warning = failure is null ? warning : null };
     }
 

@@ -18,10 +18,20 @@ internal static class NestedModels
         // A fixed value must keep its meaning: the simpler model has that parameter, in the same recursion.
         string[] fixedNames = [.. model.Names.Where(name => options.Fixed?.ContainsKey(name) == true)];
         return all.Where(nested => fixedNames.All(name =>
-            nested.IndexOf(name) is >= 0 and int i && (nested.Variance.Name == model.Variance.Name || i < nested.VarianceOffset || i >= nested.ShapeOffset)));
+            nested.IndexOf(name) is >= 0 and int i && (nested.Variance.Name == model.Variance.Name || i < nested.VarianceOffset || i >= nested.ShapeOffset))
+            && (nested.Variance.Lags() == model.Variance.Lags() || !FixesImplied(nested, fixedNames)));
     }
 
     public static string Key(ModelStructure model) => $"{model.Mean}|{model.Variance}|{model.Distribution}";
+
+    private static int Lags(this VarianceModel variance) => variance.ArchOrder + variance.GarchOrder;
+
+    /// <summary>Whether every coefficient of an integrated model is fixed. Those of a lower order need not add up to 1.</summary>
+    private static bool FixesImplied(ModelStructure model, string[] fixedNames)
+    {
+        bool[] isFixed = [.. model.Names.Take(model.VarianceRange).Select(name => fixedNames.Contains(name))];
+        return model.Variance.ImpliedParameter(isFixed) is >= 0 and int implied && isFixed[implied];
+    }
 
     private static IEnumerable<MeanModel> Means(MeanModel mean)
     {

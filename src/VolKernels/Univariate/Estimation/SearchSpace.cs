@@ -44,6 +44,9 @@ internal sealed class SearchSpace
     /// <summary>Whether the bounds keep the model's <see cref="VarianceModel.DestabilizingParameters"/> at or above 0.</summary>
     public bool KeepsStable { get; set; }
 
+    /// <summary>The same for its <see cref="VarianceModel.OscillatingParameters"/>.</summary>
+    public bool KeepsFromOscillating { get; set; }
+
     /// <summary>The unit of mu: the standard deviation of the least-squares residuals.</summary>
     public double Deviation => Math.Sqrt(_variance);
 
@@ -55,7 +58,7 @@ internal sealed class SearchSpace
     public void Load(in Sample sample)
     {
         MeanModel mean = _model.Mean;
-        KeepsStable = false;
+        KeepsStable = KeepsFromOscillating = false;
         _mean.Fit(sample, mean.HasConstant ? Roles.Fixed[0] : 0, _given);
         _varianceRegressors.Fit(sample, _omega >= 0 && !Roles.IsFixed(_omega) ? double.NaN : 0, Roles.Fixed.AsSpan(_model.VarianceRegressorOffset.._model.ShapeOffset));
         _variance = _mean.ResidualVariance;
@@ -91,8 +94,7 @@ internal sealed class SearchSpace
             // Only bounds of 0 and infinity belong to parameters that have units.
             int i = Roles.Free[v];
             (_, double lower, double upper) = _model.Parameters[i];
-            Range unstable = _model.Variance.DestabilizingParameters;
-            lower = KeepsStable && i - _model.VarianceOffset >= unstable.Start.Value && i - _model.VarianceOffset < unstable.End.Value ? 0 : lower;
+            lower = (KeepsStable && IsAmong(i, _model.Variance.DestabilizingParameters)) || (KeepsFromOscillating && IsAmong(i, _model.Variance.OscillatingParameters)) ? 0 : lower;
             (region.Lower[v], region.Upper[v]) = _reciprocal[i] ? (1 / upper, 1 / lower) : (i == _omega ? _omegaFloor : lower, upper);
         }
     }
@@ -195,6 +197,8 @@ internal sealed class SearchSpace
     [MethodImpl(Hot.Loop)]
     private Dual TargetedOmega(ReadOnlySpan<Dual> parameters) =>
         _model.Variance.StateAt(_variance, parameters[_model.VarianceRange]) * (1 - _model.Variance.Persistence(parameters[_model.VarianceRange], _model.ShockAt(parameters)));
+
+    private bool IsAmong(int parameter, Range ofVariance) => parameter - _model.VarianceOffset >= ofVariance.Start.Value && parameter - _model.VarianceOffset < ofVariance.End.Value;
 
     private double MatchingOmega()
     {

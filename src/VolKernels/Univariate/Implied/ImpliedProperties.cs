@@ -101,11 +101,13 @@ public sealed class ImpliedProperties
     /// <summary>One point of Engle and Ng's news impact curve: the variance that follows a residual, when all earlier news was as expected.</summary>
     /// <param name="residual">The latest residual.</param>
     /// <param name="variance">The level of the variance until then; by default <see cref="SteadyStateVariance"/>.</param>
-    /// <exception cref="ArgumentException">No variance is given, and the model has no steady state.</exception>
+    /// <exception cref="ArgumentException">No variance is given, and the model has no finite steady state.</exception>
     public double NewsImpact(double residual, double? variance = null)
     {
         Guard.Finite(residual);
-        double level = variance ?? (SteadyStateVariance > 0 ? SteadyStateVariance : throw Guard.Error(nameof(variance), $"The model has no steady state, so the variance before the residual must be given."));
+        double level = variance ?? (SteadyStateVariance is > 0 and < double.PositiveInfinity
+            ? SteadyStateVariance
+            : throw Guard.Error(nameof(variance), $"The model has no steady state, so the variance before the residual must be given."));
         Guard.Positive(level, nameof(variance));
         return _equations.NextVariance(residual, level);
     }
