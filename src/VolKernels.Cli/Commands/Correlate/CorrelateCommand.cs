@@ -23,6 +23,7 @@ internal sealed class CorrelateCommand : ICommand
         var run = new CorrelateRun(call);
         var results = new CorrelateResults(run);
         Result result = results.Describe();
+        run.ReleaseGarbage();
         run.Warnings.ForEach(call.Warn);
         if (run.Failed)
         {

@@ -12,6 +12,8 @@ internal sealed class CorrelateRun
     // The test takes a matrix root, which for more assets costs several times the fit.
     private const int MaxTestedAssets = 300;
 
+    private const int WidePanel = 300;
+
     private readonly CorrelationState? _state;
 
     public CorrelateRun(Invocation call)
@@ -28,7 +30,9 @@ internal sealed class CorrelateRun
         }
 
         CorrelationOptions options = CorrelateOptions.ReadOptions(call, Model, Panel!.Rows.Names);
+        ReleaseGarbage();
         Fit = call.WithProgress("Fitting", progress => Model.Fit(Panel.Rows.Returns, options with { Progress = progress }));
+        ReleaseGarbage();
         Observations = Fit.Observations;
         if (Fit.Status != FitStatus.Failed)
         {
@@ -83,6 +87,15 @@ internal sealed class CorrelateRun
         {
             Warnings.Add(error.Message);
             return default;
+        }
+    }
+
+    /// <summary>Each stage on a wide panel leaves hundreds of megabytes of dead arrays, which the collector would let pile up.</summary>
+    public void ReleaseGarbage()
+    {
+        if (Names.Count >= WidePanel)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
     }
 
