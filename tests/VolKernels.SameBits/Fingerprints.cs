@@ -13,14 +13,14 @@ internal static class Fingerprints
 {
     public static OrderedDictionary<string, string> Pinned { get; } = new()
     {
-        ["garch"] = "1777688A31C49873",
-        ["gjr"] = "25177E4FDC0669A9",
-        ["egarch"] = "D308744C1E29561D",
-        ["aparch"] = "F9501438B7A9A384",
-        ["zarch"] = "4BBDAF941047417A",
-        ["igarch"] = "58D43622E3F10477",
-        ["ewma"] = "14DD01C296B75B6F",
-        ["cgarch"] = "1FD154DE10C33EBA",
+        ["garch"] = "014ABB618D7179E8",
+        ["gjr"] = "9D9B62ECB390227F",
+        ["egarch"] = "57BD05A51F4A22EB",
+        ["aparch"] = "E39903EE279625AA",
+        ["zarch"] = "54B1466C2C09A1AC",
+        ["igarch"] = "608263132C2C819E",
+        ["ewma"] = "AF020D242813B7C1",
+        ["cgarch"] = "EAF985C9A6848CD8",
         ["acgarch"] = "ABD0D165B7603859",
         ["means"] = "8274CD1BBAD9681E",
         ["backtest"] = "0879DFD40FA87017",

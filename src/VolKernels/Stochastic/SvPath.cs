@@ -26,7 +26,7 @@ public sealed class SvPath
     /// <summary>The mean of exp(h).</summary>
     public IReadOnlyList<double> Variance => _variance;
 
-    /// <summary>The probabilities for which <see cref="Quantile"/> is known: the <c>Quantiles</c> of the options.</summary>
+    /// <summary>The probabilities for which <see cref="Quantile"/> is known: the <c>Probabilities</c> of the options.</summary>
     public IReadOnlyList<double> Probabilities => Array.AsReadOnly(_probabilities);
 
     internal static IReadOnlyList<double> DefaultQuantiles { get; } = [0.05, 0.5, 0.95];
@@ -37,7 +37,7 @@ public sealed class SvPath
     /// <exception cref="ArgumentException">The probability is not one of <see cref="Probabilities"/>.</exception>
     public IReadOnlyList<double> Quantile(double probability) => Array.IndexOf(_probabilities, probability) is >= 0 and int index
         ? _quantiles[index]
-        : throw Guard.Error(nameof(probability), $"The {probability} quantile was not computed; list it in the options' Quantiles.");
+        : throw Guard.Error(nameof(probability), $"The {probability} quantile was not computed; list it in the options' Probabilities.");
 
     internal static double[] Checked(IReadOnlyList<double> probabilities, string name = "quantile")
     {

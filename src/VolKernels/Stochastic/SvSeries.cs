@@ -8,7 +8,7 @@ internal sealed class SvSeries
 
     private const int MinObservations = 20;
 
-    public SvSeries(SvModel model, ReadOnlySpan<double> returns, IReadOnlyList<double[]>? regressors)
+    public SvSeries(SvModel model, ReadOnlySpan<double> returns, IReadOnlyDictionary<string, double[]>? regressors)
     {
         if (returns.IsEmpty)
         {
@@ -37,26 +37,27 @@ internal sealed class SvSeries
 
     public int Observed { get; }
 
-    public static double[][] Design(SvModel model, IReadOnlyList<double[]>? regressors, int length)
+    public static double[][] Design(SvModel model, IReadOnlyDictionary<string, double[]>? regressors, int length)
     {
-        regressors ??= [];
-        if (regressors.Count != model.RegressorNames.Count)
+        if (regressors?.Keys.Except(model.RegressorNames).FirstOrDefault() is { } unused)
         {
-            throw Guard.Error(nameof(regressors), $"The model has {model.RegressorNames.Count} regressors, but values for {regressors.Count} are given.");
+            throw Guard.Error(nameof(regressors), $"The model has no regressor '{unused}'.");
         }
 
-        for (int k = 0; k < regressors.Count; k++)
+        List<double[]> copies = [];
+        foreach (string name in model.RegressorNames)
         {
-            Guard.Length<double>(regressors[k], length, model.RegressorNames[k]);
-            Guard.Finite(regressors[k], model.RegressorNames[k]);
-            int large = Array.FindIndex(regressors[k], x => Math.Abs(x) > MaxMagnitude);
-            if (large >= 0)
+            double[] values = regressors?.GetValueOrDefault(name) ?? throw Guard.Error(nameof(regressors), $"The regressor '{name}' has no values.");
+            Guard.Length<double>(values, length, name);
+            Guard.Finite(values, name);
+            if (Array.FindIndex(values, x => Math.Abs(x) > MaxMagnitude) is >= 0 and int large)
             {
-                throw Guard.Error(nameof(regressors), $"{model.RegressorNames[k]}[{large}] is {regressors[k][large]}; a regressor must be at most 1e20 in size.");
+                throw Guard.Error(nameof(regressors), $"{name}[{large}] is {values[large]}; a regressor must be at most 1e20 in size.");
             }
+
+            copies.Add([.. values]);
         }
 
-        IEnumerable<double[]> copies = regressors.Select(column => column.ToArray());
         return [.. model.Intercept ? copies.Prepend([.. Enumerable.Repeat(1.0, length)]) : copies];
     }
 

@@ -28,11 +28,11 @@ public class SvCommandTests
     {
         using var scratch = new Scratch();
         string saved = scratch.PathOf("sv.json");
-        SvFit fit = new SvModel { Intercept = true, RegressorNames = ["day"] }.Fit(Returns, new() { Regressors = [[.. Returns.Select((_, t) => t % 5 / 4.0)]] });
+        SvFit fit = new SvModel { Intercept = true, RegressorNames = ["day"] }.Fit(Returns, new() { Regressors = new Dictionary<string, double[]> { ["day"] = [.. Returns.Select((_, t) => t % 5 / 4.0)] } });
         JsonElement result = Run("--x day --mean constant --horizon 2 --future-x day=0,1 --level 0.025 --format json --save", saved).Results[0];
-        Assert.Equal(fit.StandardErrors["x:day"], Number(result, "standardErrors", "hessian", "x:day"));
+        Assert.Equal(fit.StandardErrors()["x:day"], Number(result, "standardErrors", "hessian", "x:day"));
         Assert.Equal(fit.Aic, Number(result, "aic"));
-        SvForecast forecast = fit.Forecast(2, new() { Seed = 1, Levels = [0.025], Regressors = [[0, 1]] });
+        SvForecast forecast = fit.Forecast(2, new() { Seed = 1, Levels = [0.025], Regressors = new Dictionary<string, double[]> { ["day"] = [0, 1] } });
         Assert.Equal(forecast.Mean, result.GetProperty("forecast").GetProperty("mean").Doubles());
         Assert.Equal(forecast.ValueAtRisk(0.025), result.GetProperty("forecast").GetProperty("risk")[0].GetProperty("valueAtRisk").Doubles());
 

@@ -60,8 +60,8 @@ public class GridTests
         SvSimulation truth = Full.Simulate(2500, new SvSimulationOptions { Seed = 3, Regressors = Weekday(2500) });
         SvFit fit = Full.Model.Fit(truth.Returns(0), new SvFitOptions { Regressors = Weekday(2500) });
         Assert.Equal(FitStatus.Converged, fit.Status);
-        Recovers(Full, fit.Parameters, fit.StandardErrors);
-        Assert.All(fit.HessianErrors, p => Check.Relative(p.Value, fit.OuterProductErrors[p.Key], 0.25, p.Key));
+        Recovers(Full, fit.Parameters, fit.StandardErrors());
+        Assert.All(fit.StandardErrors(CovarianceKind.Hessian), p => Check.Relative(p.Value, fit.StandardErrors(CovarianceKind.OuterProduct)[p.Key], 0.25, p.Key));
         Check.Absolute(14 - (2 * fit.LogLikelihood), fit.Aic, 1e-9);
         double[] volatility = [.. truth.Variances(0).ToArray().Select(Math.Sqrt)];
         Check.Absolute(0.9, volatility.Where((v, t) => v > fit.Smoothed.Quantile(0.05)[t] && v < fit.Smoothed.Quantile(0.95)[t]).Count() / 2500.0, 0.05);
@@ -81,21 +81,21 @@ public class GridTests
         SvFit fit = new SvModel().Fit(Likelihood(3).Returns.AsSpan(200, 200));
         Assert.NotEqual(FitStatus.Failed, fit.Status);
         Assert.Equal((179, 21), (fit.Observations, fit.ZeroReturns));
-        Assert.Contains("21 zero returns were taken as missing", fit.Message);
+        Assert.Contains("21 zero returns were taken as missing", fit.Warning);
     }
 
     [Fact]
     public void Trouble_with_the_data_is_a_status()
     {
-        Assert.Contains("constant", new SvModel().Fit(new double[100]).Message);
-        Assert.Contains("collinear", Full.Model.Fit(Nyse.AsSpan(0, 100), new SvFitOptions { Regressors = [new double[100]] }).Message);
+        Assert.Contains("constant", new SvModel().Fit(new double[100]).FailureReason);
+        Assert.Contains("collinear", Full.Model.Fit(Nyse.AsSpan(0, 100), new SvFitOptions { Regressors = new Dictionary<string, double[]> { ["day"] = new double[100] } }).FailureReason);
         Assert.Equal(FitStatus.Failed, Process(("mu", -30), ("phi", 0.5), ("sigma", 0.01)).Evaluate(Nyse[..50]).Status);
         SvFit brief = new SvModel().Fit(Nyse.AsSpan(0, 5));
         Assert.Contains("at least 20", Assert.Throws<InvalidOperationException>(() => brief.Smoothed).Message);
 
         SvFit even = new SvModel().Fit([.. Enumerable.Range(0, 200).Select(t => t % 2 - 0.5)]);
         Assert.Equal(FitStatus.Boundary, even.Status);
-        Assert.Contains("sigma", even.Message);
+        Assert.Contains("sigma", even.Warning);
     }
 
     [Fact]

@@ -68,8 +68,8 @@ public class LogSquareTests
         double[] returns = truth.Draw(12_001);
         SvFit fit = truth.Model.Fit(gaps ? returns.WithGaps() : returns);
         Assert.Equal(FitStatus.Converged, fit.Status);
-        Recovers(truth, fit.Parameters, fit.StandardErrors);
-        Assert.InRange(fit.StandardErrors["d"], 0.01, 0.06);
+        Recovers(truth, fit.Parameters, fit.StandardErrors());
+        Assert.InRange(fit.StandardErrors()["d"], 0.01, 0.06);
     }
 
     [Fact]
@@ -85,8 +85,8 @@ public class LogSquareTests
         {
             SvFit fit = truth.Model.Fit(truth.Draw(12_000), new SvFitOptions { Method = SvMethod.QuasiLikelihood });
             Assert.Equal(FitStatus.Converged, fit.Status);
-            Recovers(truth, fit.Parameters, fit.StandardErrors);
-            Assert.InRange(fit.StandardErrors["sigma"] / truth.Parameters["sigma"], 0.02, 0.2);
+            Recovers(truth, fit.Parameters, fit.StandardErrors());
+            Assert.InRange(fit.StandardErrors()["sigma"] / truth.Parameters["sigma"], 0.02, 0.2);
             Assert.True(double.IsNaN(fit.Aic));
         }
     }

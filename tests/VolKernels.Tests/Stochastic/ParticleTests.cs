@@ -16,7 +16,7 @@ public class ParticleTests
             (SvProcess process, double[] returns, double logLikelihood, double last) = Likelihood(index);
             foreach (double threshold in new[] { 0.2, 0.5, 1 })
             {
-                ParticleResult result = process.Filter(returns, new() { Method = method, Particles = 5000, ResamplingThreshold = threshold, Quantiles = [], MaxThreads = 1 });
+                ParticleResult result = process.Filter(returns, new() { Method = method, Particles = 5000, ResamplingThreshold = threshold, Probabilities = [], MaxThreads = 1 });
                 Assert.InRange(result.LogLikelihoodError, 0.1, 0.8);
                 Check.Absolute(logLikelihood, result.LogLikelihood, 3 * result.LogLikelihoodError, $"case {index} at {threshold}");
                 Check.Absolute(last, result.Filtered.LogVariance[^1], 0.04);
@@ -27,7 +27,7 @@ public class ParticleTests
     [Fact]
     public void The_deviation_over_seeds_is_small_and_is_what_one_run_reports()
     {
-        ParticleResult[] runs = [.. Enumerable.Range(1, 16).Select(seed => Plain.Filter(Nyse, new() { Seed = (ulong)seed, Quantiles = [], MaxThreads = 1 }))];
+        ParticleResult[] runs = [.. Enumerable.Range(1, 16).Select(seed => Plain.Filter(Nyse, new() { Seed = (ulong)seed, Probabilities = [], MaxThreads = 1 }))];
         double deviation = runs.Select(run => run.LogLikelihood).Deviation();
         Assert.InRange(deviation, 0, 0.25);
         Assert.InRange(runs.Average(run => run.LogLikelihoodError) / deviation, 0.7, 1.6);
@@ -42,7 +42,7 @@ public class ParticleTests
         double[] returns = Nyse[..40].WithGaps();
         double exact = process.Evaluate(returns).LogLikelihood;
         double[] ratios = [.. Enumerable.Range(0, 3000).Select(seed =>
-            Math.Exp(process.Filter(returns, new() { Method = method, Particles = 67, ResamplingThreshold = 0.8, Seed = (ulong)seed, Quantiles = [] }).LogLikelihood - exact))];
+            Math.Exp(process.Filter(returns, new() { Method = method, Particles = 67, ResamplingThreshold = 0.8, Seed = (ulong)seed, Probabilities = [] }).LogLikelihood - exact))];
         Check.Absolute(1, ratios.Average(), 3 * ratios.Deviation() / Math.Sqrt(ratios.Length));
     }
 
@@ -52,7 +52,7 @@ public class ParticleTests
     {
         for (ulong seed = 0; seed < 5; seed++)
         {
-            ParticleResult result = Plain.Filter(Likelihood(3).Returns, new() { Method = method, Seed = seed, Quantiles = [] });
+            ParticleResult result = Plain.Filter(Likelihood(3).Returns, new() { Method = method, Seed = seed, Probabilities = [] });
             Assert.Equal([250], result.Collapses);
             Assert.True(double.IsFinite(result.LogLikelihood) && double.IsNaN(result.LogLikelihoodError));
             Check.Absolute(Likelihood(3).LastLogVariance, result.Filtered.LogVariance[^1], 0.03);
@@ -66,7 +66,7 @@ public class ParticleTests
         double[] returns = [.. Nyse[..200], .. new double[60], .. Nyse[260..300]];
         for (ulong seed = 0; seed < 5; seed++)
         {
-            Assert.InRange(Plain.Filter(returns, new() { Method = method, Seed = seed, Quantiles = [] }).Collapses[0], 200, 280);
+            Assert.InRange(Plain.Filter(returns, new() { Method = method, Seed = seed, Probabilities = [] }).Collapses[0], 200, 280);
         }
     }
 
@@ -81,7 +81,7 @@ public class ParticleTests
         double[] returns = [.. Nyse[80..120], .. Enumerable.Repeat(value, length)];
         for (ulong seed = 0; seed < 20; seed++)
         {
-            ParticleResult result = process.Filter(returns, new() { Method = (ParticleMethod)(seed % 2), Seed = seed, Quantiles = [], MaxThreads = 1 });
+            ParticleResult result = process.Filter(returns, new() { Method = (ParticleMethod)(seed % 2), Seed = seed, Probabilities = [], MaxThreads = 1 });
             Assert.InRange(Assert.Single(result.Collapses), 50, returns.Length);
             Assert.True(double.IsNaN(result.LogLikelihoodError));
         }

@@ -31,7 +31,7 @@ public class PosteriorTests
             // The reference's rho of -0.509 is two standard errors from the maximum of the exact likelihood, and the prior explains
             // a seventh of that. So rho is held, more tightly, to the exact maximum moved by the slope of the Beta(4, 4) prior.
             SvFit exact = expected.Model.Fit(returns);
-            (double rho, double error) = (exact.Parameters[name], exact.StandardErrors[name]);
+            (double rho, double error) = (exact.Parameters[name], exact.StandardErrors()[name]);
             Assert.True(value - rho > 1.9 * error);
             Check.Absolute(rho - (error * error * 6 * rho / (1 - (rho * rho))), posterior.Means[name], deviation / 3, name);
         }
@@ -106,7 +106,7 @@ public class PosteriorTests
         Check.Absolute(1, ChainDiagnostics.Of(chains).RHat, 0.002);
         Check.Relative(80_000 * 0.2 / 1.8, ChainDiagnostics.Of(chains).EffectiveSize, 0.1);
         Assert.True(ChainDiagnostics.Of([chains[0], [.. chains[1].Select(x => x + 3)]]).RHat > 1.3);
-        Assert.Contains("chains disagree", new SvModel().SamplePosterior(Nyse, new() { Draws = 10, BurnIn = 0 }).Message);
+        Assert.Contains("chains disagree", new SvModel().SamplePosterior(Nyse, new() { Draws = 10, BurnIn = 0 }).FailureReason);
     }
 
     [Fact]

@@ -38,15 +38,15 @@ internal static class SvCases
         return (Process(item.GetProperty("parameters")), returns, item.GetProperty("logLikelihood").GetDouble(), item.GetProperty("lastLogVariance").GetDouble());
     }
 
-    public static SvFit Evaluate(this SvProcess process, double[] returns, SvMethod? method = null, double[][]? regressors = null) =>
+    public static SvFit Evaluate(this SvProcess process, double[] returns, SvMethod? method = null, Dictionary<string, double[]>? regressors = null) =>
         process.Model.Fit(returns, new SvFitOptions { Fixed = process.Parameters, Method = method, Regressors = regressors });
 
-    public static double[] Draw(this SvProcess process, int length, ulong seed = 1, double[][]? regressors = null) =>
+    public static double[] Draw(this SvProcess process, int length, ulong seed = 1, Dictionary<string, double[]>? regressors = null) =>
         process.Simulate(length, new SvSimulationOptions { Seed = seed, Regressors = regressors }).Returns(0).ToArray();
 
     public static double[] WithGaps(this double[] returns) => [.. returns.Select((y, t) => t % 17 == 0 || t is > 40 and < 50 ? double.NaN : y)];
 
-    public static double[][] Weekday(int length) => [[.. Enumerable.Range(0, length).Select(t => t % 5 == 0 ? 1.0 : 0)]];
+    public static Dictionary<string, double[]> Weekday(int length) => new() { ["day"] = [.. Enumerable.Range(0, length).Select(t => t % 5 == 0 ? 1.0 : 0)] };
 
     public static double Deviation(this IEnumerable<double> values) => VolKernels.Statistics.SampleMoments.Of([.. values]).StandardDeviation;
 

@@ -74,13 +74,13 @@ internal sealed class SvAnalysis
 
     private Invocation Call => Request.Call;
 
-    private double[][] Regressors => [.. Request.Model.RegressorNames.Select(Series.Auxiliary)];
+    private Dictionary<string, double[]> Regressors => Request.Model.RegressorNames.ToDictionary(name => name, Series.Auxiliary);
 
     private void Estimate(SvMethod? method, IProgress<double>? progress)
     {
         Fit = Request.Model.Fit(Series.Returns, FitOptions(method, Request.Fixed, progress));
-        (Process, FailureReason) = Fit.Status == FitStatus.Failed ? (null, Fit.Message) : (Fit.Process, (string?)null);
-        Warn(Process is not null && Fit.Message is not null, Fit.Message!);
+        (Process, FailureReason) = Fit.Status == FitStatus.Failed ? (null, Fit.FailureReason) : (Fit.Process, (string?)null);
+        Warn(Fit.Warning is not null, Fit.Warning!);
         WarnOfZeros(Fit.Method == SvMethod.Grid ? 0 : Fit.ZeroReturns);
     }
 
@@ -102,7 +102,7 @@ internal sealed class SvAnalysis
             Particles = Call.Get(SvOptions.Particles),
             ResamplingThreshold = Call.Get(SvOptions.Threshold),
             Seed = Call.Seed,
-            Quantiles = Request.Band,
+            Probabilities = Request.Band,
             Regressors = Regressors,
             MaxThreads = Call.Threads,
             Progress = progress,
@@ -125,13 +125,13 @@ internal sealed class SvAnalysis
             Priors = Request.Priors,
             Fixed = Request.Fixed,
             Seed = Call.Seed,
-            Quantiles = Request.Band,
+            Probabilities = Request.Band,
             Regressors = Regressors,
             MaxThreads = Call.Threads,
             Progress = progress,
             CancellationToken = Call.CancellationToken,
         });
-        if ((FailureReason = Posterior.Message) is not null)
+        if ((FailureReason = Posterior.FailureReason) is not null)
         {
             return;
         }
@@ -152,7 +152,7 @@ internal sealed class SvAnalysis
     }
 
     private SvFitOptions FitOptions(SvMethod? method, IReadOnlyDictionary<string, double> held, IProgress<double>? progress) =>
-        new() { Method = method, Fixed = held, Regressors = Regressors, Quantiles = Request.Band, Progress = progress, CancellationToken = Call.CancellationToken };
+        new() { Method = method, Fixed = held, Regressors = Regressors, Probabilities = Request.Band, Progress = progress, CancellationToken = Call.CancellationToken };
 
     private string Days(IReadOnlyList<int> indices) => string.Join(", ", indices.Take(MostDaysNamed).Select(t =>
         $"return {t + 1} ({(Series.Dates is null ? "" : ValueText.Exact(Series.Dates[t]) + ", ")}line {Series.Lines[t]}, value {Series.Returns[t]:G4})"))

@@ -42,10 +42,10 @@ internal sealed class SvRequest
         Forecast = new SvForecastOptions
         {
             Levels = [.. call.Get(SharedOptions.Levels).Distinct()],
-            Quantiles = Band,
+            Probabilities = Band,
             Paths = call.Get(SvOptions.Paths),
             Seed = call.Seed,
-            Regressors = FutureRegressors(),
+            Regressors = Call.ReadFuture(Model.RegressorNames, Horizon),
             CancellationToken = call.CancellationToken,
         };
         if (PrintsForecast && PrintsPath && call.Format == OutputFormat.Csv)
@@ -108,11 +108,5 @@ internal sealed class SvRequest
         {
             throw new UsageException(problem);
         }
-    }
-
-    private double[][] FutureRegressors()
-    {
-        Dictionary<string, double[]> future = Call.ReadFuture(Model.RegressorNames, Horizon);
-        return Horizon == 0 ? [] : [.. Model.RegressorNames.Select(name => future[name])];
     }
 }

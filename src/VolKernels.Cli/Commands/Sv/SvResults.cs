@@ -21,7 +21,7 @@ internal static class SvResults
             {
                 "standardErrors", posterior is not null
                     ? new Result { { "posterior", posterior.StandardDeviations } }
-                    : new Result { { "hessian", (object?)fit?.HessianErrors ?? none }, { "opg", (object?)fit?.OuterProductErrors ?? none }, { "robust", (object?)fit?.RobustErrors ?? none } }
+                    : new Result { { "hessian", (object?)fit?.StandardErrors(CovarianceKind.Hessian) ?? none }, { "opg", (object?)fit?.StandardErrors(CovarianceKind.OuterProduct) ?? none }, { "robust", (object?)fit?.StandardErrors(CovarianceKind.Robust) ?? none } }
             },
             { "model", Describe(model) },
             { "method", request.Method },
@@ -127,7 +127,7 @@ internal static class SvResults
             ("upper", $"{100 * analysis.Request.Band[2]:0.###}%", posterior.Quantile(analysis.Request.Band[2])),
             ("effectiveSampleSize", "effective draws", posterior.EffectiveSampleSizes), ("rHat", "R-hat", posterior.RHats),
         ]
-        : [("value", "value", analysis.Parameters()), ("error", "std. error", analysis.Fit is { EstimatedCount: > 0 } fit ? fit.StandardErrors : null)];
+        : [("value", "value", analysis.Parameters()), ("error", "std. error", analysis.Fit is { EstimatedParameterCount: > 0 } fit ? fit.StandardErrors() : null)];
 
     private static Result Summary(Result result)
     {

@@ -22,7 +22,7 @@ internal static class PosteriorSampler
         Guard.InRange(options.BurnIn, 0, McmcOptions.MaxDraws, nameof(options.BurnIn));
         ArgumentNullException.ThrowIfNull(options.Priors);
         options.Priors.Validate();
-        double[] values = layout.Arrange(options.Fixed), quantiles = SvPath.Checked(options.Quantiles);
+        double[] values = layout.Arrange(options.Fixed), quantiles = SvPath.Checked(options.Probabilities);
         bool[] free = [.. values.Select(double.IsNaN)];
         var series = new SvSeries(model, returns, options.Regressors);
         if (series.PrepareEstimation(values) is { } obstacle)

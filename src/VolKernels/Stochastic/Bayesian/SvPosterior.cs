@@ -17,7 +17,7 @@ public sealed class SvPosterior
 
     internal SvPosterior(SvModel model, SvSeries series, string? failure)
     {
-        (Model, Observations, Status, Message) = (model, series.Observed, FitStatus.Failed, failure);
+        (Model, Observations, Status, FailureReason) = (model, series.Observed, FitStatus.Failed, failure);
         Means = StandardDeviations = EffectiveSampleSizes = RHats = Summary(_ => double.NaN);
     }
 
@@ -37,10 +37,10 @@ public sealed class SvPosterior
         double[] residuals = series.Residuals(Means.AsSpan());
         Outliers = [.. Enumerable.Range(0, series.Length).Where(t => model.Layout.Nu < 0 && Elementary.Log(residuals[t] * residuals[t]) - path.LogVariance[t] > MixtureStep.AccurateUpTo)];
         string[] unsettled = [.. RHats.Where(p => p.Value > MaxRHat).Select(p => FormattableString.Invariant($"{p.Value:F2} for {p.Key}"))];
-        Message = Guard.FirstNonFinite([.. path.LogVariance, .. Means.AsSpan()]) >= 0 ? "The sampler broke down numerically: the fixed values or the priors are too far from the data."
+        FailureReason = Guard.FirstNonFinite([.. path.LogVariance, .. Means.AsSpan()]) >= 0 ? "The sampler broke down numerically: the fixed values or the priors are too far from the data."
             : unsettled.Length > 0 ? $"The chains disagree: R-hat is {string.Join(", ", unsettled)}. Take more draws and a longer burn-in."
             : null;
-        Status = Message is null ? FitStatus.Converged : FitStatus.Failed;
+        Status = FailureReason is null ? FitStatus.Converged : FitStatus.Failed;
     }
 
     /// <summary>The model.</summary>
@@ -50,7 +50,7 @@ public sealed class SvPosterior
     public FitStatus Status { get; }
 
     /// <summary>The reason for a failure, or null.</summary>
-    public string? Message { get; }
+    public string? FailureReason { get; }
 
     /// <summary>The returns that are not missing.</summary>
     public int Observations { get; }
@@ -117,9 +117,9 @@ public sealed class SvPosterior
     public override string ToString() => string.Join('\n', Means.Names
         .Select(name => FormattableString.Invariant($"{name,-14}{Means[name],12:G6}{StandardDeviations[name],12:G4}{EffectiveSampleSizes[name],10:F0}{RHats[name],8:F3}"))
         .Prepend($"{"parameter",-14}{"mean",12}{"sd",12}{"ESS",10}{"R-hat",8}")
-        .Prepend(FormattableString.Invariant($"{Model} by MCMC: {Status}, {Observations} observations, {Chains} chains. {Message}").TrimEnd()));
+        .Prepend(FormattableString.Invariant($"{Model} by MCMC: {Status}, {Observations} observations, {Chains} chains. {FailureReason}").TrimEnd()));
 
     private ParameterSet Summary(Func<int, double> value) => new(Model.ParameterNames, [.. Model.ParameterNames.Select((_, k) => value(k))]);
 
-    private InvalidOperationException Failure() => new("The sampling failed: " + Message);
+    private InvalidOperationException Failure() => new("The sampling failed: " + FailureReason);
 }

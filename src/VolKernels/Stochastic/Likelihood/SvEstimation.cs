@@ -18,7 +18,7 @@ internal static class SvEstimation
     {
         SvLayout layout = model.Layout;
         SvMethod method = ChooseMethod(model, options.Method);
-        double[] values = layout.Arrange(options.Fixed), quantiles = SvPath.Checked(options.Quantiles);
+        double[] values = layout.Arrange(options.Fixed), quantiles = SvPath.Checked(options.Probabilities);
         var series = new SvSeries(model, returns, options.Regressors);
         int[] estimated = [.. Enumerable.Range(0, layout.Count).Where(i => double.IsNaN(values[i]))];
         string? obstacle = estimated.Length > 0 || method != SvMethod.Grid ? series.PrepareEstimation(values) : null;
@@ -74,7 +74,7 @@ internal static class SvEstimation
         return new SvFit(model, method, series, best, status, message, errors, likelihood.States(best, quantiles))
         {
             LogLikelihood = logLikelihood,
-            EstimatedCount = estimated.Length,
+            EstimatedParameterCount = estimated.Length,
             ZeroReturns = squares.Zeros + zerosLeftOut,
         };
     }

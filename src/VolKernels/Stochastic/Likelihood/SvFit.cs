@@ -7,16 +7,18 @@ namespace VolKernels.Stochastic;
 public sealed class SvFit
 {
     private readonly SvStates? _states;
+    private readonly ParameterSet[] _errors;
     private readonly int _length;
     private readonly double _lastResidual;
 
     internal SvFit(SvModel model, SvMethod method, SvSeries series, double[] values, FitStatus status, string? message, double[][]? errors = null, SvStates? states = null)
     {
-        (Model, Method, Status, Message, Observations) = (model, method, status, message, series.Observed);
+        (Model, Method, Status, Observations) = (model, method, status, series.Observed);
+        (FailureReason, Warning) = status == FitStatus.Failed ? (message, null) : ((string?)null, message);
         (_states, _length, _lastResidual) = (states, series.Length, series.Residuals(values)[^1]);
         Parameters = new ParameterSet(model.ParameterNames, values);
         ParameterSet Errors(int kind) => new(model.ParameterNames, errors?[kind] ?? [.. values.Select(_ => double.NaN)]);
-        (HessianErrors, OuterProductErrors, RobustErrors) = (Errors(0), Errors(1), Errors(2));
+        _errors = [Errors(0), Errors(1), Errors(2)];
     }
 
     /// <summary>The model.</summary>
@@ -28,8 +30,11 @@ public sealed class SvFit
     /// <summary>How the estimation ended.</summary>
     public FitStatus Status { get; }
 
-    /// <summary>The reason for a failure, the bounds that are active, or that zero returns had to be left out; otherwise null.</summary>
-    public string? Message { get; }
+    /// <summary>Why the fit failed; otherwise null.</summary>
+    public string? FailureReason { get; }
+
+    /// <summary>The bounds that are active, or that zero returns had to be left out; otherwise null.</summary>
+    public string? Warning { get; }
 
     /// <summary>The returns that were used.</summary>
     public int Observations { get; }
@@ -38,7 +43,7 @@ public sealed class SvFit
     public int ZeroReturns { get; internal init; }
 
     /// <summary>The number of parameters that were not fixed.</summary>
-    public int EstimatedCount { get; internal init; }
+    public int EstimatedParameterCount { get; internal init; }
 
     /// <summary>On the grid, the log-likelihood of the returns with all its constants. Otherwise it is of the log squares, and compares only within its method.</summary>
     public double LogLikelihood { get; internal init; } = double.NaN;
@@ -52,18 +57,6 @@ public sealed class SvFit
     /// <summary>The estimates and the fixed values.</summary>
     public ParameterSet Parameters { get; }
 
-    /// <summary>The errors to quote: the Hessian's for the exact likelihood, and robust ones otherwise. NaN for a parameter that is fixed or on a bound.</summary>
-    public ParameterSet StandardErrors => Method == SvMethod.Grid ? HessianErrors : RobustErrors;
-
-    /// <summary>Standard errors from the Hessian.</summary>
-    public ParameterSet HessianErrors { get; }
-
-    /// <summary>Standard errors from the outer product of the scores.</summary>
-    public ParameterSet OuterProductErrors { get; }
-
-    /// <summary>Sandwich standard errors.</summary>
-    public ParameterSet RobustErrors { get; }
-
     /// <summary>The model at <see cref="Parameters"/>, to save, simulate or filter with.</summary>
     public SvProcess Process => field ??= _states is null ? throw Failure() : new SvProcess(Model, Parameters.AsSpan());
 
@@ -74,6 +67,14 @@ public sealed class SvFit
     public SvPath Smoothed => States.Smoothed;
 
     private SvStates States => _states ?? throw Failure();
+
+    /// <summary>
+    /// The standard errors; NaN for a parameter that is fixed or on a bound. The default is the kind to quote: the
+    /// Hessian's for the exact likelihood, and robust ones otherwise.
+    /// </summary>
+    public ParameterSet StandardErrors(CovarianceKind? kind = null) => kind is null || Enum.IsDefined(kind.Value)
+        ? _errors[(int)(kind ?? (Method == SvMethod.Grid ? CovarianceKind.Hessian : CovarianceKind.Robust))]
+        : throw Guard.Error(nameof(kind), $"{kind} is not a kind of covariance.");
 
     /// <summary>Forecasts variance and risk from the end of the series.</summary>
     public SvForecast Forecast(int horizon, SvForecastOptions? options = null) =>
@@ -86,11 +87,11 @@ public sealed class SvFit
     /// <summary>The summary table.</summary>
     public override string ToString() => string.Join('\n', new FormattableString[]
     {
-        $"{Model} by {Method}: {Status}, {Observations} observations, log-likelihood {LogLikelihood:F4}. {Message}",
+        $"{Model} by {Method}: {Status}, {Observations} observations, log-likelihood {LogLikelihood:F4}. {FailureReason ?? Warning}",
         $"{"parameter",-14}{"estimate",14}{"std. error",14}",
-    }.Concat(Parameters.Select(p => (FormattableString)$"{p.Key,-14}{p.Value,14:G6}{StandardErrors[p.Key],14:G4}")).Select(line => FormattableString.Invariant(line).TrimEnd()));
+    }.Concat(Parameters.Select(p => (FormattableString)$"{p.Key,-14}{p.Value,14:G6}{StandardErrors()[p.Key],14:G4}")).Select(line => FormattableString.Invariant(line).TrimEnd()));
 
-    private double Criterion(double penalty) => Method == SvMethod.Grid ? (penalty * EstimatedCount) - (2 * LogLikelihood) : double.NaN;
+    private double Criterion(double penalty) => Method == SvMethod.Grid ? (penalty * EstimatedParameterCount) - (2 * LogLikelihood) : double.NaN;
 
-    private InvalidOperationException Failure() => new("The fit failed: " + Message);
+    private InvalidOperationException Failure() => new("The fit failed: " + FailureReason);
 }

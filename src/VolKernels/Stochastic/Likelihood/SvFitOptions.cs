@@ -22,11 +22,11 @@ public sealed class SvFitOptions
     /// <summary>Parameters to hold at given values.</summary>
     public IReadOnlyDictionary<string, double>? Fixed { get; init; }
 
-    /// <summary>One column for each of the model's regressors, as long as the returns.</summary>
-    public IReadOnlyList<double[]>? Regressors { get; init; }
+    /// <summary>The values of each of the model's regressors by name, as long as the returns.</summary>
+    public IReadOnlyDictionary<string, double[]>? Regressors { get; init; }
 
     /// <summary>The probabilities of the volatility quantiles to record.</summary>
-    public IReadOnlyList<double> Quantiles { get; init; } = SvPath.DefaultQuantiles;
+    public IReadOnlyList<double> Probabilities { get; init; } = SvPath.DefaultQuantiles;
 
     /// <summary>Receives the fraction done.</summary>
     public IProgress<double>? Progress { get; init; }

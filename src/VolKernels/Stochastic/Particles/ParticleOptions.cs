@@ -29,10 +29,10 @@ public sealed class ParticleOptions
     public ulong Seed { get; init; }
 
     /// <summary>The probabilities of the volatility quantiles to record. An empty list saves a pass over the particles at each step.</summary>
-    public IReadOnlyList<double> Quantiles { get; init; } = SvPath.DefaultQuantiles;
+    public IReadOnlyList<double> Probabilities { get; init; } = SvPath.DefaultQuantiles;
 
-    /// <summary>One column for each of the model's regressors, as long as the returns.</summary>
-    public IReadOnlyList<double[]>? Regressors { get; init; }
+    /// <summary>The values of each of the model's regressors by name, as long as the returns.</summary>
+    public IReadOnlyDictionary<string, double[]>? Regressors { get; init; }
 
     /// <summary>The most threads to use; null means every core.</summary>
     public int? MaxThreads { get; init; }

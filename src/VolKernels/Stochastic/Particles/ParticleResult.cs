@@ -12,9 +12,9 @@ public sealed class ParticleResult
         double[] residuals = series.Residuals(process.Parameters.AsSpan()), sizes = new double[series.Length];
         List<int> collapses = [];
         (Process, Observations, EffectiveSampleSize, Collapses) = (process, series.Observed, sizes, collapses);
-        Filtered = new SvPath(series.Length, SvPath.Checked(options.Quantiles));
+        Filtered = new SvPath(series.Length, SvPath.Checked(options.Probabilities));
         int threads = WorkQueue.Threads(options.MaxThreads), resamplings = 0;
-        bool wantsQuantiles = options.Quantiles.Count > 0;
+        bool wantsQuantiles = options.Probabilities.Count > 0;
         _cloud = new ParticleCloud(process.Latent, options);
         _cloud.WithThreads(threads, () =>
         {

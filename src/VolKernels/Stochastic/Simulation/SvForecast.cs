@@ -9,7 +9,7 @@ public sealed class SvForecastOptions
     public IReadOnlyList<double> Levels { get; init; } = [0.01, 0.05];
 
     /// <summary>The probabilities of the volatility quantiles.</summary>
-    public IReadOnlyList<double> Quantiles { get; init; } = SvPath.DefaultQuantiles;
+    public IReadOnlyList<double> Probabilities { get; init; } = SvPath.DefaultQuantiles;
 
     /// <summary>The paths of the variance to average over, from 64 to 10 million. It is rounded up to a multiple of 8.</summary>
     public int Paths { get; init; } = 65_536;
@@ -18,7 +18,7 @@ public sealed class SvForecastOptions
     public ulong Seed { get; init; }
 
     /// <summary>The future of each of the model's regressors, as long as the horizon.</summary>
-    public IReadOnlyList<double[]>? Regressors { get; init; }
+    public IReadOnlyDictionary<string, double[]>? Regressors { get; init; }
 
     /// <summary>Receives the fraction done.</summary>
     public IProgress<double>? Progress { get; init; }
@@ -48,7 +48,7 @@ public sealed class SvForecast
         _levels = SvPath.Checked(options.Levels, "level");
         _risks = [.. _levels.Select(_ => new Risk(new double[horizon], new double[horizon], new double[horizon], new double[horizon]))];
         _mean = SvSeries.Mean(SvSeries.Design(process.Model, options.Regressors, horizon), values, horizon);
-        Path = new SvPath(horizon, SvPath.Checked(options.Quantiles));
+        Path = new SvPath(horizon, SvPath.Checked(options.Probabilities));
         HasFiniteMoments = law.IsNormal || layout.RhoOf(values) == 0 || horizon == 1;
 
         int vectors = Blocks(options.Paths);

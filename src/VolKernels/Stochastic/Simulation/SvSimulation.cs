@@ -14,8 +14,8 @@ public sealed class SvSimulationOptions
     /// <summary>The steps of Heston's scheme in each period. By default a step is at most 1/64 of a year and 0.25 / kappa.</summary>
     public int? StepsPerPeriod { get; init; }
 
-    /// <summary>One column for each of the model's regressors, as long as the horizon.</summary>
-    public IReadOnlyList<double[]>? Regressors { get; init; }
+    /// <summary>The values of each of the model's regressors by name, as long as the horizon.</summary>
+    public IReadOnlyDictionary<string, double[]>? Regressors { get; init; }
 
     /// <summary>The most threads to use; null means every core.</summary>
     public int? MaxThreads { get; init; }

@@ -62,7 +62,10 @@ internal static class SavedFile
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw new InvalidDataException($"The saved model is truncated or invalid: {error.Message}", error);
+            // The parser appends a position that counts from 0, in its own notation.
+            string reason = error.Message.Split([" Path: ", " LineNumber: "], StringSplitOptions.None)[0];
+            string place = error is JsonException { Path: { } path } ? $" in {path}" : error is JsonException { LineNumber: { } line } ? $" at line {line + 1}" : "";
+            throw new InvalidDataException($"The saved model is truncated or invalid{place}: {reason}", error);
         }
         catch (ArgumentException error)
         {
