@@ -35,7 +35,7 @@ internal sealed class StochasticSuite : ISuite
             () => Scalar(),
             () => Filter(returns, 10_000),
             () => Plain.Filter(returns, new ParticleOptions { MaxThreads = 1 }),
-            () => Plain.Filter(returns, new ParticleOptions { Method = ParticleMethod.Auxiliary, MaxThreads = 1, Quantiles = [] }),
+            () => Plain.Filter(returns, new ParticleOptions { Method = ParticleMethod.Auxiliary, MaxThreads = 1, Probabilities = [] }),
             () => Array.ForEach(returns, y => live.Update(y)));
         double steps = 1e4 * returns.Length;
         Timing.Report("bootstrap filter, 10,000 particles, per particle-step", seconds[1] / steps, seconds[0] / steps, "8x and 4 ns");
@@ -92,7 +92,7 @@ internal sealed class StochasticSuite : ISuite
     }
 
     private static ParticleResult Filter(double[] returns, int particles, int threads = 1) =>
-        Plain.Filter(returns, new ParticleOptions { Particles = particles, MaxThreads = threads, Quantiles = [] });
+        Plain.Filter(returns, new ParticleOptions { Particles = particles, MaxThreads = threads, Probabilities = [] });
 
     private static SvPosterior Sample(SvModel model, double[] returns, int burnIn, int draws) =>
         model.SamplePosterior(returns, new McmcOptions { Chains = 1, BurnIn = burnIn, Draws = draws });
