@@ -35,6 +35,7 @@ internal sealed class FeasibleRegion(int dimension, int constraints)
 
     public Span<double> Row(int constraint) => Jacobian.AsSpan(constraint * dimension, dimension);
 
+    [MethodImpl(Hot.Inline)]
     public bool IsActive(int constraint) => Values[constraint] >= -ActiveTolerance;
 
     /// <summary>How far a constraint may still rise. An active one has no room, or its rounding would pass for a promised gain.</summary>

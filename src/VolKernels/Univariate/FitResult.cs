@@ -11,11 +11,11 @@ namespace VolKernels;
 public sealed partial class FitResult
 {
     private readonly FitSummary _summary;
-    private readonly double[] _returns;
+    private readonly ReadOnlyMemory<double> _returns;
     private FittedPaths? _paths;
     private Covariances? _covariances;
 
-    private FitResult(Fitter fitter, in FitSummary summary, ReadOnlySpan<double> parameters, int observations, double[] returns, double[] regressors)
+    private FitResult(Fitter fitter, in FitSummary summary, ReadOnlySpan<double> parameters, int observations, ReadOnlyMemory<double> returns, double[] regressors)
     {
         (Model, Options, Roles, _summary) = (fitter.Model, fitter.Options, fitter.Roles, summary);
         (Observations, _returns, RegressorRows) = (observations, returns, regressors);
@@ -72,7 +72,7 @@ public sealed partial class FitResult
     public Density Density => Model.Distribution.With(Succeeded.Parameters.AsSpan()[Model.Structure.ShapeOffset..]);
 
     /// <summary>The series that was fitted; empty if it was refused.</summary>
-    public ReadOnlySpan<double> Returns => _returns;
+    public ReadOnlySpan<double> Returns => _returns.Span;
 
     /// <summary>The conditional variance h of each return, given the returns before it.</summary>
     /// <exception cref="InvalidOperationException">The fit failed.</exception>
@@ -124,12 +124,11 @@ public sealed partial class FitResult
     /// <summary>The summary table.</summary>
     public override string ToString() => SummaryTable.Of(this);
 
-    internal static FitResult Estimate(Fitter fitter, ReadOnlySpan<double> returns, double[] regressors, CancellationToken cancellationToken)
+    internal static FitResult Estimate(Fitter fitter, ReadOnlySpan<double> returns, double[] regressors, Memory<double> copy, CancellationToken cancellationToken)
     {
         Span<double> parameters = stackalloc double[fitter.Model.ParameterCount];
         FitSummary summary = fitter.Run(returns, regressors, parameters, warm: false, cancellationToken);
-        double[] copy = GC.AllocateUninitializedArray<double>(returns.Length);
-        returns.CopyTo(copy);
+        returns.CopyTo(copy.Span);
         return new FitResult(fitter, summary, parameters, returns.Length, copy, regressors);
     }
 
@@ -139,7 +138,7 @@ public sealed partial class FitResult
     internal static FitResult Refused(Fitter fitter, int observations, ArgumentException error)
     {
         ModelStructure model = fitter.Model.Structure;
-        return new FitResult(fitter, new FitSummary(model, double.NaN, default, ReasonOf(error)), [.. model.Names.Select(_ => double.NaN)], observations, [], []);
+        return new FitResult(fitter, new FitSummary(model, double.NaN, default, ReasonOf(error)), [.. model.Names.Select(_ => double.NaN)], observations, default, []);
     }
 
     private double Criterion(double penalty) => Status == FitStatus.Failed ? double.NaN : (-2 * LogLikelihood) + (penalty * EstimatedParameterCount);

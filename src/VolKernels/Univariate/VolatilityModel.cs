@@ -87,7 +87,7 @@ public sealed partial class VolatilityModel
     {
         options = Check(options);
         Fitter fitter = Borrow(returns.Length, options);
-        FitResult result = FitResult.Estimate(fitter, returns, regressors, options.CancellationToken);
+        FitResult result = FitResult.Estimate(fitter, returns, regressors, GC.AllocateUninitializedArray<double>(returns.Length), options.CancellationToken);
         Keep(fitter);
         return result;
     }
@@ -108,6 +108,7 @@ public sealed partial class VolatilityModel
         }
 
         var results = new FitResult[series.Count];
+        Memory<double>[] copies = SeriesCopies.RoomFor(series);
         Fitter? last = null;
         WorkQueue.Run(series.Count, options.MaxThreads, () => last = Borrow(Math.Min(longest, MaxLength), options), FitMember, options.Progress, options.CancellationToken);
         Keep(last);
@@ -117,7 +118,7 @@ public sealed partial class VolatilityModel
         {
             try
             {
-                results[i] = FitResult.Estimate(fitter, series[i], regressors is null ? [] : ArrangeRegressors(regressors[i], series[i].Length), options.CancellationToken);
+                results[i] = FitResult.Estimate(fitter, series[i], regressors is null ? [] : ArrangeRegressors(regressors[i], series[i].Length), copies[i], options.CancellationToken);
             }
             catch (ArgumentException error) when (error.ParamName != nameof(options))
             {

@@ -28,7 +28,11 @@ internal sealed class DayBlock<T>(PanelLikelihood owner, Cell[] cells)
     public Lanes[] ByCell { get; init; } = [];
 
     // A symmetric model leaves ByG out, so that the states take less of the cache.
-    private static int Stride => T.IsAsymmetric ? 3 : 2;
+    private static int Stride
+    {
+        [MethodImpl(Hot.Inline)]
+        get => T.IsAsymmetric ? 3 : 2;
+    }
 
     /// <summary>Returns the chunk's log-likelihood, and writes its scores to the owner.</summary>
     [MethodImpl(Hot.Loop)]

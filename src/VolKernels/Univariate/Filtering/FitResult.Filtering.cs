@@ -8,7 +8,7 @@ public sealed partial class FitResult
 
     /// <summary>The fitted series with each return's conditional mean, variance and risk figures.</summary>
     /// <exception cref="InvalidOperationException">The fit failed.</exception>
-    public FilteredSeries Filtered => field ??= new(State, [.. _returns.Zip(Paths.Residuals, (value, residual) => value - residual)], Paths.Variances, Paths.LongRunVariances);
+    public FilteredSeries Filtered => field ??= new(State, [.. _returns.ToArray().Zip(Paths.Residuals, (value, residual) => value - residual)], Paths.Variances, Paths.LongRunVariances);
 
     /// <summary>A filter that goes on from the last return.</summary>
     /// <param name="nextRegressors">The regressors of the next return, if the model has any.</param>

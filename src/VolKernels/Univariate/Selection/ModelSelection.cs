@@ -87,7 +87,7 @@ public sealed class ModelSelection
         {
             // A workspace of its own, which unlike that of Fit is not kept by the model afterwards.
             double[] regressors = model.ArrangeRegressors(Among(options.Regressors, model.RegressorNames), returns.Length);
-            return (FitResult.Estimate(model.CreateFitter(Math.Max(returns.Length, 1), own), returns, regressors, options.CancellationToken), null);
+            return (FitResult.Estimate(model.CreateFitter(Math.Max(returns.Length, 1), own), returns, regressors, new double[returns.Length], options.CancellationToken), null);
         }
         catch (ArgumentException error)
         {
