@@ -40,7 +40,7 @@ internal sealed class RPeer : IDisposable
 
     public bool Has(string package) => Ask($"as.numeric(suppressMessages(require({package}, quietly = TRUE)))") == 1;
 
-    /// <summary>Sends the series as the list <c>xs</c>, and returns a contender for <see cref="Timing.Race"/> that runs <paramref name="code"/>.</summary>
+    /// <summary>Sends the series as the list <c>xs</c>, and returns a contender for <see cref="Timing"/> that runs <paramref name="code"/>.</summary>
     public Func<double> Contender(IReadOnlyList<double[]> series, string code = TseriesGarch)
     {
         string name = "f" + Guid.NewGuid().ToString("N");

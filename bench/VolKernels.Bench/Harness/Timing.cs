@@ -17,10 +17,13 @@ internal static class Timing
     public static double[] Seconds(params Action[] actions) => Race([.. actions.Select(Contender)]);
 
     /// <summary>The median of each contender, where a contender runs one round and returns its seconds per call.</summary>
-    public static double[] Race(params Func<double>[] contenders)
+    public static double[] Race(params Func<double>[] contenders) => Race(Rounds, contenders);
+
+    /// <inheritdoc cref="Race(Func{double}[])"/>
+    public static double[] Race(int count, params Func<double>[] contenders)
     {
-        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => contenders.Select(run => run()).ToArray())];
-        return [.. contenders.Select((_, c) => rounds.Select(round => round[c]).Order().ElementAt(Rounds / 2))];
+        double[][] rounds = [.. Enumerable.Range(0, count).Select(_ => contenders.Select(run => run()).ToArray())];
+        return [.. contenders.Select((_, c) => rounds.Select(round => round[c]).Order().ElementAt(count / 2))];
     }
 
     /// <summary>Warms an action up and makes it a contender.</summary>

@@ -24,7 +24,15 @@ internal sealed class FitSuite : ISuite
 
         double[] nyse = TestData.NyseReturns();
         double[][] large = [.. Enumerable.Range(0, 1500).Select(start => nyse[start..(start + 2500)])];
-        Timing.Compare("1,500 series of 2,500: two threads against one", () => Garch.FitPanel(large, new FitOptions { MaxThreads = 2 }), () => Garch.FitPanel(large, OneThread), target: "1.8x");
+
+        // Two threads need both cores to be quiet at once, so this takes more rounds.
+        foreach (bool copy in new[] { true, false })
+        {
+            Func<double> On(int threads) => Timing.Contender(() => Garch.FitPanel(large, new FitOptions { MaxThreads = threads, CopySeries = copy }));
+            double[] seconds = Timing.Race(61, On(2), On(1));
+            Timing.Report($"1,500 x 2,500, two threads against one, {(copy ? "default" : "without copies")}", seconds[0], seconds[1], "1.8x");
+        }
+
         Growth("returns of gjr-t, new workspace", [2_000, 20_000, 200_000], count =>
         {
             double[] series = [.. Enumerable.Range(0, count).Select(t => dem[t % dem.Length])];

@@ -37,6 +37,12 @@ public sealed record FitOptions
     /// <summary>The most threads for a panel; null means every core. One series always runs on the calling thread.</summary>
     public int? MaxThreads { get; init; }
 
+    /// <summary>
+    /// Whether a panel's results keep copies of its series, for paths and standard errors on demand. Set it to false to save
+    /// that memory and time if the arrays will not change while the results are in use: the results then refer to them.
+    /// </summary>
+    public bool CopySeries { get; init; } = true;
+
     /// <summary>Receives the finished fraction of a panel.</summary>
     public IProgress<double>? Progress { get; init; }
 

@@ -128,7 +128,11 @@ public sealed partial class FitResult
     {
         Span<double> parameters = stackalloc double[fitter.Model.ParameterCount];
         FitSummary summary = fitter.Run(returns, regressors, parameters, warm: false, cancellationToken);
-        returns.CopyTo(copy.Span);
+        if (!returns.Overlaps(copy.Span))
+        {
+            returns.CopyTo(copy.Span);
+        }
+
         return new FitResult(fitter, summary, parameters, returns.Length, copy, regressors);
     }
 

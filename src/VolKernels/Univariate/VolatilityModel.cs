@@ -108,7 +108,7 @@ public sealed partial class VolatilityModel
         }
 
         var results = new FitResult[series.Count];
-        Memory<double>[] copies = SeriesCopies.RoomFor(series);
+        Memory<double>[] copies = options.CopySeries ? SeriesCopies.RoomFor(series) : [.. series.Select(returns => returns.AsMemory())];
         Fitter? last = null;
         WorkQueue.Run(series.Count, options.MaxThreads, () => last = Borrow(Math.Min(longest, MaxLength), options), FitMember, options.Progress, options.CancellationToken);
         Keep(last);

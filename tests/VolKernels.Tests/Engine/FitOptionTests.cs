@@ -158,6 +158,20 @@ public class FitOptionTests
         Assert.Throws<OperationCanceledException>(() => Garch.FitPanel([Returns, Returns], new FitOptions { CancellationToken = new(canceled: true) }));
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(600)]
+    public void A_panels_results_outlive_changes_to_its_arrays_unless_told_to_share_them(int count)
+    {
+        double[][] panel = [.. Enumerable.Range(0, count).Select(i => Returns[(i % 7)..])];
+        IReadOnlyList<FitResult> copied = Garch.FitPanel(panel), shared = Garch.FitPanel(panel, new FitOptions { CopySeries = false });
+        Assert.True(shared[^1].Returns == panel[^1]);
+        ParameterSet expected = shared[^1].StandardErrors();
+        Array.ForEach(panel, Array.Clear);
+        Assert.All(copied, (fit, i) => Assert.True(fit.Returns.SequenceEqual(Returns.AsSpan(i % 7))));
+        Check.SameBits(expected.AsSpan(), copied[^1].StandardErrors().AsSpan());
+    }
+
     [Fact]
     public void Options_that_do_not_suit_the_model_are_named()
     {
