@@ -8,11 +8,8 @@ namespace VolKernels.Numerics;
 /// </summary>
 internal static class MillsRatio
 {
-    /// <summary>The smallest argument.</summary>
+    /// <summary>The smallest argument. The largest is 1e12, beyond which a product of the polynomials overflows.</summary>
     public const double Lowest = -0.75;
-
-    /// <summary>The largest argument. Beyond it a product of the polynomials overflows.</summary>
-    public const double Highest = 1e12;
 
     // Highest power first. All are positive, so nothing cancels for z ≥ 0.
     private static ReadOnlySpan<double> Numerator =>

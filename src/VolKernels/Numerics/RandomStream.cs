@@ -35,21 +35,14 @@ internal struct RandomStream
     [MethodImpl(Hot.Inline)]
     public Lanes NextUniform() => ((NextBits() >>> 12).AsDouble() | Lanes.One) - All(1 - (1.0 / (1L << 53)));
 
-    /// <summary>Sixteen standard normals by Box and Muller. The tails are exact out to 8.5 standard deviations.</summary>
-    [MethodImpl(Hot.Inline)]
-    public void NextNormals(out Lanes first, out Lanes second)
-    {
-        Lanes radius = Vector512.Sqrt(All(-2) * Elementary.LogOfPositive(NextUniform()));
-        Elementary.SinCosOfTurns(NextUniform(), out Lanes sin, out Lanes cos);
-        first = radius * cos;
-        second = radius * sin;
-    }
-
-    /// <summary>Fills a buffer with standard normals. An odd length discards one vector of draws.</summary>
+    /// <summary>
+    /// Fills a buffer with standard normals by Box and Muller. The tails are exact out to 8.5 standard deviations.
+    /// An odd length discards one vector of draws.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     public void FillNormal(Span<Lanes> destination)
     {
-        // These are the draws of NextNormals, in passes: as one loop it exceeds the inlining budget without AVX-512.
+        // In passes: as one loop it exceeds the inlining budget without AVX-512.
         const int Batch = 64;
         for (; destination.Length > 1; destination = destination[Math.Min(Batch, destination.Length & ~1)..])
         {

@@ -49,14 +49,13 @@ internal sealed class Bfgs
     [MethodImpl(Hot.Loop)]
     public BfgsResult Minimize(IProblem problem, Span<double> x, in BfgsSettings settings)
     {
-        _search.Evaluations = 0;
         if (!settings.Resume)
         {
             x.CopyTo(_search.Point);
             _search.Mobility.AsSpan().Fill(1);
             if (!_search.Evaluate(problem, isStart: true))
             {
-                return new BfgsResult(BfgsStatus.BadStart, double.PositiveInfinity, 0, _search.Evaluations);
+                return new BfgsResult(BfgsStatus.BadStart, double.PositiveInfinity, 0);
             }
 
             Accept(x);
@@ -65,7 +64,7 @@ internal sealed class Bfgs
 
         BfgsStatus status = Iterate(problem, x, settings, out int iterations);
         problem.Constraints(x, Region.Values, Region.Jacobian);
-        return new BfgsResult(status, _value, iterations, _search.Evaluations);
+        return new BfgsResult(status, _value, iterations);
     }
 
     [MethodImpl(Hot.Loop)]

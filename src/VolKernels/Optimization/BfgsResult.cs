@@ -17,7 +17,7 @@ internal enum BfgsStatus
     Abandoned,
 }
 
-internal readonly record struct BfgsResult(BfgsStatus Status, double Value, int Iterations, int Evaluations);
+internal readonly record struct BfgsResult(BfgsStatus Status, double Value, int Iterations);
 
 /// <summary>When to stop.</summary>
 /// <param name="Tolerance">The largest g′B⁻¹g at a solution: the squared distance to it in standard errors.</param>

@@ -26,9 +26,6 @@ internal sealed class QuadraticStep(FeasibleRegion region, int n, int m)
     /// <summary>The Lagrange multipliers of the general constraints.</summary>
     public double[] Multipliers { get; } = new double[m];
 
-    /// <summary>Whether the step ends with variable <paramref name="i"/> on a bound.</summary>
-    public bool EndsOnBound(int i) => _working[i];
-
     /// <summary>Finds the step. False if B is not positive definite on the free variables.</summary>
     [MethodImpl(Hot.Loop)]
     public bool Solve(ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> hessian)

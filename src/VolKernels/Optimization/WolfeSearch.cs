@@ -21,8 +21,6 @@ internal sealed class WolfeSearch(FeasibleRegion region, QuadraticStep step, int
 
     public double Value { get; private set; }
 
-    public int Evaluations { get; set; }
-
     /// <summary>What rounding can hide in a sum of this size.</summary>
     [MethodImpl(Hot.Inline)]
     public static double Noise(double value) => 1e-14 * (Math.Abs(value) + 1000);
@@ -92,7 +90,6 @@ internal sealed class WolfeSearch(FeasibleRegion region, QuadraticStep step, int
             return false;
         }
 
-        Evaluations++;
         Value = problem.Evaluate(Point, Gradient);
         return double.IsFinite(Value) && double.IsFinite(Dense.Dot(Gradient, Gradient));
     }

@@ -117,7 +117,7 @@ internal static class SvEstimation
 
         // The last start has no memory. It is for when fixed coefficients make all the others explosive.
         var search = new SvSearch(likelihood, best, free, options.CancellationToken);
-        BfgsResult result = new(BfgsStatus.BadStart, double.PositiveInfinity, 0, 0);
+        BfgsResult result = new(BfgsStatus.BadStart, double.PositiveInfinity, 0);
         likelihood.Refine(best);
         for (int s = 0; s < starts.Length - (result.Status == BfgsStatus.BadStart ? 0 : 1); s++)
         {
