@@ -51,7 +51,7 @@ internal static class GammaVariates
 
     /// <summary>Turns each normal into its variate, or into a number that is not positive if it is rejected.</summary>
     [MethodImpl(Hot.Loop)]
-    private static void Test(double d, Span<Lanes> normals, ReadOnlySpan<Lanes> logUniforms)
+    public static void Test(double d, Span<Lanes> normals, ReadOnlySpan<Lanes> logUniforms)
     {
         Lanes c = All(1 / Math.Sqrt(9 * d));
         for (int i = 0; i < normals.Length; i++)

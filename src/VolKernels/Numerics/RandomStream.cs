@@ -65,19 +65,15 @@ internal struct RandomStream
     public Lanes NextGamma(double shape)
     {
         double d = (shape < 1 ? shape + 1 : shape) - (1.0 / 3);
-        double c = 1 / Math.Sqrt(9 * d);
         Lanes result = Lanes.Zero;
         Lanes waiting = Lanes.AllBitsSet;
-        Span<Lanes> normal = stackalloc Lanes[1];
+        Span<Lanes> candidate = stackalloc Lanes[1];
         while (Any(waiting))
         {
-            FillNormal(normal);
-            Lanes x = normal[0];
-            Lanes root = Fma(All(c), x, Lanes.One);
-            Lanes v = root * root * root;
-            Lanes bound = Fma(All(d), Lanes.One - v + Elementary.LogOfPositive(v), All(0.5) * x * x);
-            Lanes accepted = waiting & Vector512.GreaterThan(root, Lanes.Zero) & Vector512.LessThan(NextLogUniform(), bound);
-            result = Select(accepted, All(d) * v, result);
+            FillNormal(candidate);
+            GammaVariates.Test(d, candidate, [NextLogUniform()]);
+            Lanes accepted = waiting & Vector512.GreaterThan(candidate[0], Lanes.Zero);
+            result = Select(accepted, candidate[0], result);
             waiting &= ~accepted;
         }
 

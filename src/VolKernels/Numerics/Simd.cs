@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics.X86;
+
 namespace VolKernels.Numerics;
 
 /// <summary>
@@ -18,13 +20,13 @@ internal static class Simd
     [MethodImpl(Hot.Inline)]
     public static Lanes Select(Lanes mask, Lanes whenSet, Lanes otherwise) => Vector512.ConditionalSelect(mask, whenSet, otherwise);
 
-    /// <summary>The smaller value, or <paramref name="b"/> when either is NaN.</summary>
+    /// <summary>The smaller value, or <paramref name="b"/> when either is NaN. That is exactly x86's instruction, which the JIT does not see.</summary>
     [MethodImpl(Hot.Inline)]
-    public static Lanes Min(Lanes a, Lanes b) => Vector512.ConditionalSelect(Vector512.LessThan(a, b), a, b);
+    public static Lanes Min(Lanes a, Lanes b) => Avx512F.IsSupported ? Avx512F.Min(a, b) : Vector512.ConditionalSelect(Vector512.LessThan(a, b), a, b);
 
     /// <summary>The larger value, or <paramref name="b"/> when either is NaN.</summary>
     [MethodImpl(Hot.Inline)]
-    public static Lanes Max(Lanes a, Lanes b) => Vector512.ConditionalSelect(Vector512.GreaterThan(a, b), a, b);
+    public static Lanes Max(Lanes a, Lanes b) => Avx512F.IsSupported ? Avx512F.Max(a, b) : Vector512.ConditionalSelect(Vector512.GreaterThan(a, b), a, b);
 
     [MethodImpl(Hot.Inline)]
     public static bool Any(Lanes mask) => mask.AsUInt64() != Vector512<ulong>.Zero;

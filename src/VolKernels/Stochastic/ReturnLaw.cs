@@ -27,7 +27,7 @@ internal readonly struct ReturnLaw(double nu, double drag = 0)
     public Density CreateDensity() => IsNormal ? Distribution.Normal.With() : Distribution.StudentT.With(nu);
 
     [MethodImpl(Hot.Inline)]
-    public static Lanes Hold(Lanes logVariance) => WeightMath.Lesser(WeightMath.Greater(logVariance, All(-MaxLogVariance)), All(MaxLogVariance));
+    public static Lanes Hold(Lanes logVariance) => Min(Max(logVariance, All(-MaxLogVariance)), All(MaxLogVariance));
 
     /// <summary>Writes z and exp(h/2) for each log variance.</summary>
     [MethodImpl(Hot.Loop)]
@@ -53,7 +53,7 @@ internal readonly struct ReturnLaw(double nu, double drag = 0)
             {
                 Lanes sum = prior[i] + offset + Fma(Fma(z[i], z[i], logVariance[i]), All(-0.5), constant);
                 destination[i] = sum;
-                largest = WeightMath.Greater(sum, largest);
+                largest = Max(sum, largest);
             }
         }
         else
@@ -64,7 +64,7 @@ internal readonly struct ReturnLaw(double nu, double drag = 0)
                 Lanes log = Elementary.LogOfPositive(Fma(z[i] * scale, z[i], Lanes.One));
                 Lanes sum = prior[i] + offset + Fma(log, power, Fma(logVariance[i], All(-0.5), constant));
                 destination[i] = sum;
-                largest = WeightMath.Greater(sum, largest);
+                largest = Max(sum, largest);
             }
         }
 

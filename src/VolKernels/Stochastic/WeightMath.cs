@@ -1,4 +1,3 @@
-using System.Runtime.Intrinsics.X86;
 using static VolKernels.Numerics.Simd;
 
 namespace VolKernels.Stochastic;
@@ -35,14 +34,6 @@ internal static class WeightMath
         return (p.AsUInt64() + (shifted.AsUInt64() << 52)).AsDouble();
     }
 
-    /// <summary><see cref="Simd.Max"/>, bit for bit. The JIT does not see that it is one instruction on x86, and a running maximum waits for it.</summary>
-    [MethodImpl(Hot.Inline)]
-    public static Lanes Greater(Lanes a, Lanes b) => Avx512F.IsSupported ? Avx512F.Max(a, b) : Max(a, b);
-
-    /// <summary><see cref="Simd.Min"/>, bit for bit.</summary>
-    [MethodImpl(Hot.Inline)]
-    public static Lanes Lesser(Lanes a, Lanes b) => Avx512F.IsSupported ? Avx512F.Min(a, b) : Min(a, b);
-
     /// <summary>The largest number in some vectors, none of which is NaN.</summary>
     [MethodImpl(Hot.Loop)]
     public static double Largest(ReadOnlySpan<Lanes> values)
@@ -50,7 +41,7 @@ internal static class WeightMath
         Lanes top = values[0];
         foreach (ref readonly Lanes value in values)
         {
-            top = Greater(value, top);
+            top = Max(value, top);
         }
 
         return Largest(top);

@@ -51,6 +51,9 @@ public sealed record FitOptions
 
     internal static FitOptions Default { get; } = new();
 
+    /// <summary>These options without those that belong to one call, for a workspace that serves many.</summary>
+    internal FitOptions ForWorkspace() => this with { MaxThreads = null, Progress = null, CancellationToken = default };
+
     /// <summary>Checks the options against a model, and copies them so that the caller cannot change them afterwards.</summary>
     internal FitOptions CheckedFor(Kernels.ModelStructure model)
     {

@@ -78,9 +78,6 @@ public sealed partial class VolatilityModel
     /// <inheritdoc/>
     public override string ToString() => $"{Variance}, {Distribution} errors, {Mean} mean";
 
-    private static bool Serves(Fitter fitter, int length, FitOptions options) =>
-        fitter.MaxLength >= length && fitter.Options == options with { MaxThreads = null, Progress = null, CancellationToken = default };
-
     private FitOptions Check(FitOptions? options) => (options ?? FitOptions.Default).CheckedFor(Structure);
 
     private FitResult FitOne(ReadOnlySpan<double> returns, double[] regressors, FitOptions? options)
@@ -130,9 +127,10 @@ public sealed partial class VolatilityModel
     private Fitter Borrow(int length, FitOptions options)
     {
         Guard.InRange(length, 0, MaxLength, "The number of returns");
-        return Interlocked.Exchange(ref _kept, null) is { } kept && Serves(kept, length, options)
+        options = options.ForWorkspace();
+        return Interlocked.Exchange(ref _kept, null) is { } kept && kept.MaxLength >= length && kept.Options == options
             ? kept
-            : new Fitter(this, Math.Max(length, 1), options with { MaxThreads = null, Progress = null, CancellationToken = default });
+            : new Fitter(this, Math.Max(length, 1), options);
     }
 
     private void Keep(Fitter? fitter) => Volatile.Write(ref _kept, fitter?.MaxLength <= MaxKeptLength ? fitter : null);

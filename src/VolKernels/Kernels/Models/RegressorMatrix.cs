@@ -3,7 +3,11 @@ namespace VolKernels.Kernels;
 /// <summary>Regressor values with one row per observation and one column per name in <see cref="ModelStructure.Columns"/>.</summary>
 internal static class RegressorMatrix
 {
-    /// <summary>Requires the right size, finite values, and no value that could make a variance negative.</summary>
+    /// <summary>Whether a value is finite and could not make a variance negative.</summary>
+    [MethodImpl(Hot.Inline)]
+    public static bool IsUsable(ModelStructure model, int column, double value) => double.IsFinite(value) && !(value < 0 && model.MustNotBeNegative[column]);
+
+    /// <summary>Requires the right size and usable values.</summary>
     [MethodImpl(Hot.Loop)]
     public static void Check(ModelStructure model, ReadOnlySpan<double> regressors, int rows, string argument = "regressors")
     {
@@ -15,10 +19,9 @@ internal static class RegressorMatrix
 
         for (int column = 0; column < columns; column++)
         {
-            bool mustBePositive = model.MustNotBeNegative[column];
             for (int i = column; i < regressors.Length; i += columns)
             {
-                if (!double.IsFinite(regressors[i]) || (mustBePositive && regressors[i] < 0))
+                if (!IsUsable(model, column, regressors[i]))
                 {
                     throw WrongValue(model.Columns[column], i / columns, regressors[i], argument);
                 }

@@ -61,7 +61,7 @@ internal static class MixtureStep
             Lanes error = logSquare[i] - path[i], total = Lanes.Zero;
             for (int k = 0; k < table.Length; k++)
             {
-                row[k] = total += WeightMath.RoughExp2(WeightMath.Greater(table[k].LogOdds(error), All(-1000)));
+                row[k] = total += WeightMath.RoughExp2(Max(table[k].LogOdds(error), All(-1000)));
             }
 
             row[^1] = total + Lanes.One;
@@ -86,7 +86,7 @@ internal static class MixtureStep
                 Lanes miss = Fma(pull * All(table[k].Size), Fma(error - All(table[k].Mean), All(-0.5), All(-1)), shock);
                 Lanes log = table[k].LogOdds(error) - (miss * miss);
                 row[k] = log;
-                top = WeightMath.Greater(log, top);
+                top = Max(log, top);
             }
 
             largest[i] = top;
@@ -102,7 +102,7 @@ internal static class MixtureStep
             Lanes top = largest[i], total = Lanes.Zero;
             foreach (ref Lanes weight in weights.Slice(i * Components, Components))
             {
-                total += WeightMath.RoughExp2(WeightMath.Greater(weight - top, All(-1000)));
+                total += WeightMath.RoughExp2(Max(weight - top, All(-1000)));
                 weight = total;
             }
         }

@@ -96,7 +96,7 @@ internal sealed partial class ParticleCloud
         for (int i = 0; i < logWeights.Length; i++)
         {
             logWeights[i] += All(_shift) - Elementary.LogOfPositive(chance[i]);
-            weights[i] = WeightMath.Exp(WeightMath.Greater(logWeights[i], All(-300)));
+            weights[i] = WeightMath.Exp(Max(logWeights[i], All(-300)));
         }
     }
 

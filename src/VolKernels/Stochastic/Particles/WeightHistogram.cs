@@ -39,7 +39,7 @@ internal sealed class WeightHistogram
             for (int i = 0; i < count; i++)
             {
                 // Adding 2^52 rounds to an integer, which is what remains when the exponent is taken off.
-                pending[i] = (WeightMath.Lesser(WeightMath.Greater(Fma(values[start + i] - centre, gain, All(Bins / 2)), Lanes.Zero), All(Bins - 1)) + rounder) ^ rounder;
+                pending[i] = (Min(Max(Fma(values[start + i] - centre, gain, All(Bins / 2)), Lanes.Zero), All(Bins - 1)) + rounder) ^ rounder;
                 pending[Batch + i] = Fma(weights[start + i], units, rounder) ^ rounder;
             }
 

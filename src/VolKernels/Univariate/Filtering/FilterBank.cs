@@ -186,7 +186,7 @@ public sealed partial class FilterBank
             {
                 // NaN spoils the asset's trial prediction, which refuses it.
                 double value = rows[(asset * columns) + column];
-                Element(ref memory[(asset / Width * length) + trial], asset) = OnlineFilter.IsUsable(model, column, value) ? value : double.NaN;
+                Element(ref memory[(asset / Width * length) + trial], asset) = RegressorMatrix.IsUsable(model, column, value) ? value : double.NaN;
             }
         }
     }

@@ -89,7 +89,7 @@ public sealed partial class OnlineFilter
         Guard.Length(nextRegressors, _regressorCount);
         for (int column = 0; column < nextRegressors.Length; column++)
         {
-            if (!IsUsable(Model.Structure, column, nextRegressors[column]))
+            if (!RegressorMatrix.IsUsable(Model.Structure, column, nextRegressors[column]))
             {
                 return false;
             }
@@ -147,9 +147,6 @@ public sealed partial class OnlineFilter
 
     /// <summary>Forecasts the next <paramref name="horizon"/> steps. It allocates.</summary>
     public Forecast Forecast(int horizon, ForecastOptions? options = null) => GetState().Forecast(horizon, options);
-
-    [MethodImpl(Hot.Inline)]
-    internal static bool IsUsable(ModelStructure model, int column, double regressor) => double.IsFinite(regressor) && !(regressor < 0 && model.MustNotBeNegative[column]);
 
     private static ArgumentException Refusal(double value) => double.IsFinite(value)
         ? Guard.Error(nameof(value), $"After a return of {value} the next variance would not be positive and finite. The filter is unchanged.")

@@ -82,7 +82,7 @@ public sealed class ModelSelection
     {
         static Dictionary<string, T> Among<T>(IReadOnlyDictionary<string, T>? values, IReadOnlyList<string> names) => values?.Where(pair => names.Contains(pair.Key)).ToDictionary() ?? [];
         FitOptions shared = options.Fit ?? FitOptions.Default;
-        FitOptions own = shared with { Fixed = Among(shared.Fixed, model.ParameterNames), Start = Among(shared.Start, model.ParameterNames), MaxThreads = null, Progress = null, CancellationToken = default };
+        FitOptions own = shared.ForWorkspace() with { Fixed = Among(shared.Fixed, model.ParameterNames), Start = Among(shared.Start, model.ParameterNames) };
         try
         {
             // A workspace of its own, which unlike that of Fit is not kept by the model afterwards.
